@@ -1,0 +1,1 @@
+"""Seeded scripts that write the pages in docs/benchmarks/."""

@@ -1,0 +1,1 @@
+"""The published methods written plainly, to measure ours against."""

@@ -1,0 +1,118 @@
+"""Geodiverse pairs: the compiled search and the model against the published methods."""
+
+import itertools
+import math
+import random
+import statistics
+from typing import Any
+
+import wideberth
+from benchmarks.baselines.geodiverse import conflict_sets, gapgp, printed_model, simple_graph
+from benchmarks.harness import Page, in_fresh_process, published_network, timed
+from wideberth.problems.geodiversity import Geodiversity
+from wideberth.run import Run
+from wideberth.solvers.geodiverse.branch import best_pair
+from wideberth.solvers.milp import solve_model
+
+DISTANCES = (40, 80, 120, 160)
+
+
+def sample(name: str, network: wideberth.Network, count: int, **keys: Any) -> list[Any]:
+    rng, names = random.Random(0), [node.name for node in network.nodes]
+    problems = []
+    for index in range(count):
+        source, target = rng.sample(names, 2)
+        distance = {} if name == "max-separation" else {"distance_km": DISTANCES[index % 4]}
+        problems.append(
+            wideberth.build(name, network=network, source=source, target=target, **distance, **keys)
+        )
+    return problems
+
+
+def against_gapgp(page: Page, network: wideberth.Network) -> None:
+    problems, run = sample("available-pair", network, 200), Run()
+    graph = simple_graph(network, problems[0].weights)
+    wideberth.solve(problems[0], "gapgp")
+    best_pair(problems[0], run)
+    ours = theirs = compiled = 0.0
+    for problem in problems:
+        outcome, seconds = timed(best_pair, problem, run)
+        ours += seconds
+        worth = problem.evaluate(outcome.solution)
+        conflicts = conflict_sets(problem.geodiversity, worth.details["distance_km"])
+        (value, _), seconds = timed(gapgp, graph, problem.ends, conflicts)
+        theirs += seconds
+        compiled += wideberth.solve(problem, "gapgp").seconds
+        assert math.isclose(value, worth.objective, rel_tol=1e-9)
+    pairs = list(itertools.combinations(range(len(network.nodes)), 2))
+    _, widest = timed(lambda: [Geodiversity(network, *pair).max_km for pair in pairs])
+    page.text(
+        "## The most available pair on Germany50\n\n200 random pairs, D cycling through 40, 80, "
+        "120 and 160 km. `branch` is timed as a method: it finds min(D, D_max), builds the "
+        "conflicts and returns paths. The baseline is handed D_max and the conflicts."
+    )
+    rows = [
+        ("GAPGP on NetworkX", 5 * theirs),
+        ("`gapgp`, the whole `solve`", 5 * compiled),
+        ("`branch`", 5 * ours),
+    ]
+    page.table(("Method", "ms a pair"), rows)
+    page.target("`branch` ≥ 100× GAPGP on NetworkX", f"{theirs / ours:.0f}×", theirs >= 100 * ours)
+    page.target(
+        "D_max of all 1,225 pairs within the time of 200 NetworkX GAPGP runs",
+        f"{widest:.2f} s against {theirs:.1f} s",
+        widest <= theirs,
+    )
+
+
+def against_printed_model(page: Page, network: wideberth.Network) -> None:
+    ours = theirs = 0.0
+    problems = sample("geodiverse-pair", network, 60)
+    wideberth.solve(problems[0], "milp")
+    for problem in problems:
+        result, seconds = timed(wideberth.solve, problem, "milp")
+        ours += seconds
+        answer, seconds = timed(
+            lambda p, km: solve_model(printed_model(p.geodiversity, km), Run()),
+            problem,
+            result.details["distance_km"],
+        )
+        theirs += seconds
+        assert result.status == "optimal"
+        assert math.isclose(answer.objective, result.objective)
+    page.text("## The integer program on Germany50\n\n60 random pairs, building included.")
+    rows = [("As printed, no start", theirs / 60), ("`milp`", ours / 60)]
+    page.table(("Model", "Seconds a pair"), rows)
+    page.target("`milp` ≥ 2× the printed model", f"{theirs / ours:.1f}×", theirs >= 2 * ours)
+
+
+def on_gabriel(nodes: int) -> list[Any]:
+    network = wideberth.read_network(f"topohub:gabriel/{nodes}/0")
+    row: list[Any] = [nodes, len(network.links)]
+    proven = 0
+    for name in ("geodiverse-pair", "max-separation"):
+        results = [wideberth.solve(p) for p in sample(name, network, 20, time_limit=10)]
+        seconds = [1000 * result.seconds for result in results]
+        row += [statistics.median(seconds), max(seconds)]
+        proven += sum(result.status in ("optimal", "infeasible") for result in results)
+    return [*row, f"{proven} of 40"]
+
+
+def main() -> None:
+    page = Page("geodiverse", "Geodiverse pairs")
+    network = published_network("germany50")
+    against_gapgp(page, network)
+    against_printed_model(page, network)
+    measured = [in_fresh_process(on_gabriel, nodes) for nodes in (50, 100, 200, 300, 400, 500)]
+    page.text("## Growth on Gabriel graphs\n\n`auto` on 20 random pairs, with 10 s for each.")
+    page.table(
+        ("Nodes", "Links", "Pair, median ms", "Worst", "D_max, median ms", "Worst", "Proven", "MB"),
+        ([*row, megabytes] for row, megabytes in measured),
+    )
+    peak = max(megabytes for _, megabytes in measured)
+    page.target("Up to 500 nodes within 1 GB", f"{peak:.0f} MB", peak <= 1024)
+    page.write()
+
+
+if __name__ == "__main__":
+    main()

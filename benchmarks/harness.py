@@ -1,0 +1,100 @@
+"""Timing, memory and the page that a benchmark writes."""
+
+import multiprocessing
+import platform
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+import wideberth
+from wideberth.run import usable_cores
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+PUBLISHED = {"lengths": "geodesic", "round_km": True}
+
+_T = TypeVar("_T")
+
+
+def require_shared() -> None:
+    if not SHARED.is_dir():
+        print("skipped: this benchmark needs the public data sets in ../shared")
+        sys.exit(0)
+
+
+def published_network(name: str) -> wideberth.Network:
+    coronet = SHARED / "data/gnpy/CORONET_CONUS_Topology.json"
+    source = coronet if name == "coronet" else f"topohub:sndlib/{name}"
+    return wideberth.read_network(source, **PUBLISHED)
+
+
+def timed(work: Callable[..., _T], *arguments: Any) -> tuple[_T, float]:
+    started = time.perf_counter()
+    answer = work(*arguments)
+    return answer, time.perf_counter() - started
+
+
+def peak_megabytes() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():  # unlike ru_maxrss, this does not inherit the parent's peak
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def _with_peak(work: Callable[..., _T], *arguments: Any) -> tuple[_T, float]:
+    return work(*arguments), peak_megabytes()
+
+
+def in_fresh_process(work: Callable[..., _T], *arguments: Any) -> tuple[_T, float]:
+    """The answer, and the peak memory in MB of the process that found it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, work, *arguments).result()
+
+
+class Page:
+    def __init__(self, name: str, title: str) -> None:
+        self._path = ROOT / "docs" / "benchmarks" / f"{name}.md"
+        self._targets: list[tuple[str, str, str]] = []
+        self._parts: list[str] = []
+        libraries = ", ".join(f"{p} {version(p)}" for p in ("highspy", "numba", "networkx"))
+        self._head = (
+            f"# {title}\n\nWritten by `make bench ONLY={name}` on {usable_cores()} cores of "
+            f"{_processor()}, with Python {platform.python_version()}, {libraries}."
+        )
+
+    def text(self, text: str) -> None:
+        print(text, flush=True)
+        self._parts.append(text)
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        self.text(_markdown(header, rows))
+
+    def target(self, wanted: str, measured: str, met: bool) -> None:
+        self._targets.append((wanted, measured, "met" if met else "**missed**"))
+        print(*self._targets[-1], sep=" | ", flush=True)
+
+    def write(self) -> None:
+        summary = _markdown(("Target", "Measured", ""), self._targets)
+        self._path.write_text("\n\n".join([self._head, summary, *self._parts]) + "\n", "utf-8")
+
+
+def _markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        return "–" if value is None else str(value)
+
+    lines = [header, ["---"] * len(header), *([cell(value) for value in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())

@@ -1,0 +1,47 @@
+"""The command line: arguments in, Result out.
+
+Commands import what they need when they run, so that ``--help`` loads neither Pyomo nor Numba.
+"""
+
+import sys
+import warnings
+
+import typer
+
+from wideberth.cli import info, solving
+from wideberth.cli.arguments import TAKES_KEYS
+from wideberth.cli.output import BAD_INPUT, INTERRUPTED, NO_SOLUTION, tell
+from wideberth.errors import InputError, SolverError
+
+app = typer.Typer(
+    help="Plan disaster-resilient routes and upgrades for backbone networks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (solving.solve, solving.compare, solving.check, solving.export, info.info):
+    app.command(**TAKES_KEYS)(command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
+    if version:
+        from importlib import metadata
+
+        print(f"wideberth {metadata.version('wideberth')}")
+        raise typer.Exit
+
+
+def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    try:
+        app(prog_name="wideberth")
+    except InputError as error:
+        tell(f"error: {error}")
+        sys.exit(BAD_INPUT)
+    except SolverError as error:
+        tell(f"error: {error}")
+        sys.exit(NO_SOLUTION)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

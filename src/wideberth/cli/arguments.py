@@ -1,0 +1,92 @@
+"""From the words of a command line to keys. Every key of an instance file is also a flag."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wideberth.errors import InputError, at, listing, unknown
+from wideberth.problems.catalogue import PROBLEMS
+
+if TYPE_CHECKING:
+    from wideberth.problems.base import Problem
+
+# Typer passes on the words that it does not know, and `--help` can then depend on them.
+TAKES_KEYS: dict[str, Any] = {
+    "context_settings": {"allow_extra_args": True, "ignore_unknown_options": True},
+    "add_help_option": False,
+    "options_metavar": "[OPTIONS] [--KEY VALUE]...",
+}
+
+Json = Annotated[bool, typer.Option("--json", help="Put only JSON on standard output.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")]
+
+_TRUTH = ("true", "false", "yes", "no", "on", "off", "1", "0")
+
+
+def split_words(context: typer.Context, *names: str) -> tuple[list[str], dict[str, Any]]:
+    """The command's named positional arguments, and its flags as keys. Answers ``--help``."""
+    words = list(context.args)
+    if "--help" in words or "-h" in words:
+        from wideberth.cli.help import show_help
+
+        show_help(context, names, words)
+        raise typer.Exit
+    positional, keys = _split(words)
+    if len(positional) < len(names):
+        raise InputError(f"{context.info_name} needs {names[len(positional)]}; see --help")
+    if extra := positional[len(names) :]:
+        raise InputError(f"unexpected argument {listing(map(repr, extra))}; see --help")
+    return positional, keys
+
+
+def instance_keys(context: typer.Context) -> tuple[dict[str, Any], str]:
+    """The keys of ``INSTANCE.toml|PROBLEM --key value ...``, and their place for messages."""
+    from wideberth.formats.instance import read_keys
+
+    (name,), flags = split_words(context, "INSTANCE.toml|PROBLEM")
+    if name in PROBLEMS:
+        return {"problem": name, **flags}, name
+    if not Path(name).suffix and not Path(name).exists():
+        raise unknown("problem", name, PROBLEMS)
+    with at(name):
+        return {**read_keys(Path(name)), **flags}, name
+
+
+def read_problem(context: typer.Context) -> "Problem":
+    from wideberth.formats.instance import from_keys
+
+    keys, place = instance_keys(context)
+    with at(place):
+        return from_keys(keys)
+
+
+def _split(words: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
+    positional: list[str] = []
+    keys: dict[str, Any] = {}
+    rest = list(reversed(words))
+    while rest:
+        word = rest.pop()
+        if not word.startswith("--"):
+            positional.append(word)
+            continue
+        flag, equals, value = word[2:].partition("=")
+        name = flag.replace("-", "_")
+        following = rest[-1] if rest and not rest[-1].startswith("--") else None
+        if equals:
+            keys[name] = value
+        elif name.startswith("no_"):
+            keys[name[3:]] = False
+        elif following is None or (not positional and _is_subject(following, name)):
+            keys[name] = True
+        else:
+            keys[name] = rest.pop()
+    return positional, keys
+
+
+def _is_subject(word: str, flag: str) -> bool:
+    """Whether the word after a flag is the command's subject, because the flag is a switch."""
+    if word.lower() in _TRUTH:
+        return False
+    return word in PROBLEMS or word.endswith(".toml") or flag in ("round_km", "directed")

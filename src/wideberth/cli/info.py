@@ -1,0 +1,19 @@
+"""The info command."""
+
+import typer
+
+from wideberth.cli.arguments import Json, Output, split_words
+from wideberth.cli.output import deliver, prepare
+
+
+def info(context: typer.Context, as_json: Json = False, output: Output = None) -> None:
+    """Show a network's size, weak points and oddities."""
+    (name,), keys = split_words(context, "NETWORK")
+    prepare(output)
+    from wideberth.formats.instance import read_network
+    from wideberth.network.survey import survey
+    from wideberth.report.tables import facts_view
+
+    keys.pop("network", None)
+    facts = survey(read_network(name, **keys))
+    deliver(facts, facts_view(facts), as_json, output)

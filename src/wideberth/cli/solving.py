@@ -1,0 +1,99 @@
+"""The commands about one instance: solve, compare, check and export."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wideberth.cli.arguments import Json, Output, read_problem, split_words
+from wideberth.cli.output import INTERRUPTED, NO_SOLUTION, deliver, prepare, tell
+from wideberth.errors import InputError, at
+
+if TYPE_CHECKING:
+    from wideberth.formats.result import Result
+    from wideberth.problems.base import Problem
+
+
+def solve(context: typer.Context, as_json: Json = False, output: Output = None) -> None:
+    """Solve an instance file, or a problem given by flags. Flags override the file."""
+    problem = read_problem(context)
+    prepare(output)
+    from wideberth.report.tables import result_view
+
+    result = _solve_with_progress(problem)
+    deliver(result.to_dict(), result_view(result, problem), as_json, output)
+    _finish([result])
+
+
+def compare(context: typer.Context, as_json: Json = False, output: Output = None) -> None:
+    """Solve by every method: value, gap to the best bound, time."""
+    problem = read_problem(context)
+    prepare(output)
+    from wideberth.formats.result import relative_gap
+    from wideberth.report.tables import comparison_view
+    from wideberth.solvers import compare as comparing
+
+    results = []
+    for result in comparing.compare(problem, _solve_with_progress):
+        if isinstance(result, str):
+            tell(result)
+        else:
+            results.append(result)
+    bound = comparing.best_bound(results, problem.maximise)
+    document = [
+        {**result.to_dict(), "gap_to_best_bound": relative_gap(result.objective, bound)}
+        for result in results
+    ]
+    deliver(document, comparison_view(results, bound, problem), as_json, output)
+    _finish(results)
+
+
+def check(context: typer.Context, as_json: Json = False) -> None:
+    """Recompute a result's feasibility and value from its input files, with no solver.
+
+    Flags such as --network name input files that have moved.
+    """
+    (path,), overrides = split_words(context, "RESULT.json")
+    from wideberth.formats.result import Result
+    from wideberth.report.text import printable
+    from wideberth.solvers.check import check as find_faults
+
+    result = Result.read(path)
+    with at(path):
+        faults = find_faults(result, **overrides)
+    verdict = [f"{path}: {fault}" for fault in faults] or [f"{path}: valid, {result.status}"]
+    readable = "\n".join(map(printable, verdict))
+    deliver({"valid": not faults, "faults": faults}, readable, as_json, None)
+    raise typer.Exit(NO_SOLUTION if faults else 0)
+
+
+def export(
+    context: typer.Context,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="MODEL.lp or .mps")] = None,
+) -> None:
+    """Write the problem's model for another solver."""
+    problem = read_problem(context)
+    if output is None:
+        raise InputError("export needs -o MODEL.lp or -o MODEL.mps")
+    prepare(output)
+    from wideberth.solvers.export import export as write_model
+
+    write_model(problem, output)
+    tell(f"wrote {output}")
+
+
+def _solve_with_progress(problem: "Problem") -> "Result":
+    from wideberth.report.progress import StatusLine, describe_run
+    from wideberth.solvers.solve import solve_watched
+
+    with StatusLine() as line:
+        label = problem.settings.method
+        return solve_watched(problem, lambda run: line.show(f"{label}: {describe_run(run)}"))
+
+
+def _finish(results: Sequence["Result"]) -> None:
+    if any(result.stopped == "interrupt" for result in results):
+        raise typer.Exit(INTERRUPTED)
+    if all(result.objective is None for result in results):
+        raise typer.Exit(NO_SOLUTION)

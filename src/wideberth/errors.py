@@ -1,0 +1,54 @@
+"""What can go wrong, and how to say it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but perhaps not as its author meant."""
+
+
+class Violation(Exception):
+    """A solution breaks a rule of its problem."""
+
+
+class SolverError(RuntimeError):
+    """A MILP solver failed for a reason other than a limit."""
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Prefix any input error from the block with the place where it arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones.
+
+    >>> str(unknown("node", "Berln", ["Berlin", "Bonn"]))
+    "unknown node 'Berln'; did you mean 'Berlin'?"
+    """
+    choices = {choice.casefold(): choice for choice in known}
+    nearest = get_close_matches(str(name).casefold(), choices, n=1, cutoff=0.55)
+    if nearest:
+        return InputError(f"unknown {kind} {name!r}; did you mean {choices[nearest[0]]!r}?")
+    return InputError(f"unknown {kind} {name!r}; known: {listing(choices.values(), 25) or 'none'}")
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message, cut short when there are many.
+
+    >>> listing("abcd", most=2)
+    'a, b and 2 more'
+    """
+    words = [str(name) for name in names]
+    shown = ", ".join(words[:most])
+    return shown if len(words) <= most else f"{shown} and {len(words) - most} more"

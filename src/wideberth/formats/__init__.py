@@ -1,0 +1,1 @@
+"""One file format per file; instance and result files."""

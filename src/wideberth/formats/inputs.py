@@ -1,0 +1,120 @@
+"""The files that an instance names: where they are, who reads them, and their hashes."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from wideberth.errors import InputError, InputWarning, at
+from wideberth.formats.networks import read_network_file
+from wideberth.formats.networks.tables import place_nodes, read_links
+from wideberth.formats.networks.topohub import PREFIX, read_topohub, topohub_file
+from wideberth.lazy import load
+from wideberth.network.model import Network
+from wideberth.problems.keys import key
+
+# Each reader takes (a path or inline rows, the network, the instance's other keys).
+READERS = {
+    "demands": "formats.demands:read_demands",
+    "options": "formats.upgrade_options:read_options",
+    "plan": "formats.plan:read_plan",
+    "regions": "formats.regions:read_regions",
+    "supply": "formats.supply:read_supply",
+    "transponders": "formats.transponders:read_transponders",
+    "zones": "formats.zones:read_zones",
+}
+FILE_KEYS = ("network", "nodes", *READERS)
+
+# Values with these prefixes name something that is not a file. They reach the reader as text.
+NOT_FILES = (PREFIX, "nearest:", "random:")
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkKeys:
+    network: Any = key("a network file, or topohub:GROUP/NAME", kind="file")
+    nodes: Any = key("a table of name,latitude,longitude", None, kind="file")
+    lengths: Literal["file", "geodesic"] = key(
+        "file: the file's lengths where it has them; geodesic: always measure", "file"
+    )
+    round_km: bool = key("round lengths and distances to whole km, as the papers do", False)
+    directed: bool = key("treat links as one-way, from source to target", False)
+
+
+def locate(value: Any, folder: Path) -> Any:
+    """A file name as an absolute path; anything else as it is."""
+    if isinstance(value, str) and value.startswith(NOT_FILES):
+        return value
+    if isinstance(value, str | os.PathLike):
+        return Path(os.path.abspath(folder / os.path.expanduser(value)))  # noqa: PTH100, PTH111
+    return value
+
+
+def file_hash(value: Any) -> str | None:
+    """The SHA-256 of the file that a located value names, if it names one."""
+    if isinstance(value, str) and value.startswith(PREFIX):
+        value = topohub_file(value)
+    if not isinstance(value, Path):
+        return None
+    try:
+        with value.open("rb") as file:
+            return "sha256:" + hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{value}: cannot be read: {error.strerror}") from None
+
+
+def load_network(keys: NetworkKeys) -> Network:
+    source = keys.network
+    with at(_place("network", source)):
+        if isinstance(source, Network):
+            network = source
+        elif isinstance(source, Path):
+            network = read_network_file(source)
+        elif isinstance(source, str):
+            network = read_topohub(source)
+        elif isinstance(source, list):
+            network = read_links(_rows(source), "network")
+        else:
+            network = Network.from_networkx(source)
+    if keys.nodes is not None:
+        with at(_place("nodes", keys.nodes)):
+            network = place_nodes(network, _rows(keys.nodes))
+    if network.claims_directed and not (keys.directed or network.directed):
+        message = (
+            f"{network.name} says that it is directed, but its links are taken as two-way; "
+            "set directed = true for one-way links"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    wanted = {
+        "round_km": keys.round_km,
+        "directed": keys.directed,
+        "geodesic": keys.lengths == "geodesic",
+    }
+    changes: dict[str, Any] = {
+        k: True for k, on in wanted.items() if on and not getattr(network, k)
+    }
+    # An unchanged network keeps the distances that it has already computed.
+    return replace(network, **changes) if changes else network
+
+
+def load_input(name: str, source: Any, network: Network, keys: Mapping[str, Any]) -> Any:
+    with at(_place(name, source)):
+        if name not in ("regions", "plan") and not isinstance(source, str):
+            source = _rows(source)
+        elif isinstance(source, str) and name != "supply":
+            raise InputError(f"{name} must be a file")
+        return load(READERS[name])(source, network, keys)
+
+
+def _rows(source: Any) -> Any:
+    if isinstance(source, Path) or (
+        isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source)
+    ):
+        return source
+    raise InputError("expected a file name, or a list of rows with named columns")
+
+
+def _place(name: str, source: Any) -> str:
+    return str(source) if isinstance(source, Path | str) else name

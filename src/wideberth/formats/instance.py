@@ -1,0 +1,140 @@
+"""Instance files, and the way from keys to a problem."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from wideberth.errors import InputError, at, listing, unknown
+from wideberth.formats.inputs import (
+    FILE_KEYS,
+    NetworkKeys,
+    file_hash,
+    load_input,
+    load_network,
+    locate,
+)
+from wideberth.formats.text import read_text
+from wideberth.network.model import Network
+from wideberth.problems.base import Problem
+from wideberth.problems.catalogue import PROBLEMS, problem_class
+from wideberth.problems.keys import Key, Settings, keys_of
+
+
+def read(path: str | os.PathLike[str], **overrides: Any) -> Problem:
+    """The problem in an instance file. Keyword arguments override its keys."""
+    with at(path):
+        return from_keys({**read_keys(Path(path)), **overrides})
+
+
+def build(problem: str, **keys: Any) -> Problem:
+    """A problem from the keys of an instance file.
+
+    ``network`` may also be a NetworkX graph or a Network, and a table a list of dicts.
+
+    >>> polska = "topohub:sndlib/polska"
+    >>> build("max-separation", network=polska, source="gdansk", target="Lodz").source
+    'Gdansk'
+    """
+    return from_keys({"problem": problem, **keys})
+
+
+def read_network(network: Any, **keys: Any) -> Network:
+    """The network in a file or in TopoHub, with any of the keys that shape a network.
+
+    >>> len(read_network("topohub:sndlib/germany50").links)
+    88
+    """
+    return load_network(NetworkKeys(**_parse(keys_of(NetworkKeys), {"network": network, **keys})))
+
+
+def read_keys(path: Path) -> dict[str, Any]:
+    """An instance file's keys, with its paths made absolute."""
+    try:
+        keys = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    return {k: locate(v, path.parent) if k in FILE_KEYS else v for k, v in keys.items()}
+
+
+def all_keys(problem: object) -> dict[str, Key]:
+    return {**keys_of(NetworkKeys), **keys_of(problem_class(problem)), **keys_of(Settings)}
+
+
+def from_keys(keys: Mapping[str, Any], cache: dict[Any, Any] | None = None) -> Problem:
+    """Validate the keys and read their files; a ``cache`` spares reading them again."""
+    if "problem" not in keys:
+        raise InputError(f"the key 'problem' is missing; it is one of {listing(PROBLEMS, 20)}")
+    kind = problem_class(keys["problem"])
+    declared = all_keys(kind.name)
+    given = _parse(declared, {name: value for name, value in keys.items() if name != "problem"})
+    cache = {} if cache is None else cache
+
+    def cached(name: str, depends_on: Mapping[str, Any], make: Any) -> Any:
+        signature = repr([v if _is_plain(v) else id(v) for v in depends_on.values()])
+        if cache.get(name, (None,))[0] != signature:
+            cache[name] = (signature, make(), file_hash(given[name]), depends_on)
+        return cache[name][1]
+
+    shaping = {name: given[name] for name in keys_of(NetworkKeys)}
+    network = cached("network", shaping, lambda: load_network(NetworkKeys(**shaping)))
+    cached("nodes", shaping, lambda: None)
+    own = {name: given[name] for name in keys_of(kind)}
+    for name, value in own.items():
+        if value is not None and declared[name].kind == "node":
+            with at(name):
+                given[name] = own[name] = _node_names(network, value)
+    # Readers see every key but the two ends, so a batch over pairs reads each file once.
+    context = {k: v for k, v in given.items() if k not in ("source", "target")}
+    for name, value in own.items():
+        if value is not None and declared[name].kind == "file":
+            own[name] = cached(
+                name, context, lambda n=name: load_input(n, given[n], network, context)
+            )
+    hashes = {n: cache[n][2] for n in FILE_KEYS if given.get(n) is not None and cache[n][2]}
+    instance = {name: _recorded(value) for name, value in given.items()}
+    return kind(
+        network=network,
+        settings=Settings(**{name: given[name] for name in keys_of(Settings)}),
+        instance={"problem": kind.name, **instance, "hashes": hashes},
+        **own,
+    )
+
+
+def _parse(declared: Mapping[str, Key], given: Mapping[str, Any]) -> dict[str, Any]:
+    for name in given:
+        if name not in declared:
+            raise unknown("key", name, declared)
+    parsed = {}
+    for name, key in declared.items():
+        if given.get(name) is not None:
+            value = key.parse(given[name])
+            parsed[name] = locate(value, Path()) if key.kind == "file" else value
+        elif key.required:
+            raise InputError(f"the key {name!r} is missing: {key.description}")
+        else:
+            parsed[name] = key.default
+    return parsed
+
+
+def _node_names(network: Network, value: str | tuple[str, ...]) -> str | tuple[str, ...]:
+    names = [value] if isinstance(value, str) else value
+    found = tuple(network.nodes[network.node(name)].name for name in names)
+    return found[0] if isinstance(value, str) else found
+
+
+def _is_plain(value: Any) -> bool:
+    return isinstance(value, Path | str | int | float | list | tuple | dict | None)
+
+
+def _recorded(value: Any) -> Any:
+    """The value as JSON holds it. An object in memory has no such form."""
+    if isinstance(value, list | tuple):
+        return [_recorded(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(name): _recorded(item) for name, item in value.items()}
+    if isinstance(value, Path):
+        return str(value)
+    value = value.item() if hasattr(value, "item") else value  # a NumPy scalar
+    return value if _is_plain(value) else None

@@ -1,0 +1,80 @@
+"""GML, as the Topology Zoo, NetworkX and the seismic data sets write it."""
+
+import html
+import re
+from typing import Any
+
+from wideberth.errors import InputError, at
+from wideberth.network import values
+from wideberth.network.builder import NetworkBuilder, coordinates, looks_planar
+from wideberth.network.model import Network
+
+_TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+
+
+class _Block(dict[str, Any]):
+    """The first value of each key, with all entries in order beside it."""
+
+    def __init__(self, line: int) -> None:
+        self.line = line
+        self.entries: list[tuple[str, Any]] = []
+
+    def put(self, name: str, value: Any) -> None:
+        self.entries.append((name, value))
+        self.setdefault(name, value)
+
+    def blocks(self, name: str) -> list["_Block"]:
+        return [v for k, v in self.entries if k == name and isinstance(v, _Block)]
+
+
+def read_gml(text: str, name: str) -> Network:
+    graphs = _parse(text).blocks("graph")
+    if len(graphs) != 1:
+        raise InputError(f"holds {len(graphs)} graphs, not one")
+    graph = graphs[0]
+    builder = NetworkBuilder(name, planar=looks_planar(graph.blocks("node")))
+    for node in graph.blocks("node"):
+        with at(f"line {node.line}"):
+            builder.add_node(_required(node, "id"), node)
+    for edge in graph.blocks("edge"):
+        with at(f"line {edge.line}"):
+            points = [point for run in edge.blocks("points") for point in run.blocks("point")]
+            route = [coordinates(point) for point in points]
+            ends = _required(edge, "source"), _required(edge, "target")
+            builder.add_link(*ends, {**edge, "route": route})
+    rate = graph.get("annual_rate")
+    return builder.build(
+        claims_directed=graph.get("directed") == "1",
+        yearly_rate=None if rate is None else values.non_negative(rate, "annual_rate"),
+    )
+
+
+def _required(block: _Block, name: str) -> str:
+    if not isinstance(block.get(name), str):
+        raise InputError(f"{name} is missing")
+    return block[name]
+
+
+def _parse(text: str) -> _Block:
+    stack, name, line, counted = [_Block(1)], None, 1, 0
+    for match in _TOKEN.finditer(text):
+        token = match.group()
+        line += text.count("\n", counted, match.start())
+        counted = match.start()
+        if token.startswith("#"):
+            continue
+        if name is None and token == "]" and len(stack) > 1:
+            stack.pop()
+        elif name is None and token[0] not in '[]"':
+            name = token.lower()
+        elif name is None or token == "]" or token.count('"') == 1:
+            raise InputError(f"line {line}: unexpected {token[:30]!r}")
+        else:
+            value = _Block(line) if token == "[" else html.unescape(token.strip('"'))
+            stack[-1].put(name, value)
+            if isinstance(value, _Block):
+                stack.append(value)
+            name = None
+    if len(stack) > 1:
+        raise InputError(f"line {stack[-1].line}: this '[' is never closed")
+    return stack[0]

@@ -1,0 +1,43 @@
+"""From a result back to its problem."""
+
+from collections.abc import Mapping
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from wideberth.errors import InputError
+from wideberth.formats.inputs import NOT_FILES, file_hash
+from wideberth.formats.instance import from_keys
+from wideberth.formats.result import Result
+from wideberth.problems.base import Problem
+
+
+def problem_of(result: Result, overrides: Mapping[str, Any] | None = None) -> Problem:
+    """The problem that was solved; read again from its files unless it is still in memory."""
+    if isinstance(result._origin, Problem) and not overrides:
+        return result._origin
+    keys = {name: value for name, value in result.instance.items() if name != "hashes"}
+    folder = result._origin if isinstance(result._origin, Path) else Path()
+    for name, digest in recorded_hashes(result).items():
+        if isinstance(keys.get(name), str) and not keys[name].startswith(NOT_FILES):
+            keys[name] = _find(keys[name], digest, folder)
+    keys |= {"problem": result.problem, **(overrides or {})}
+    if keys.get("network") is None:
+        raise InputError("its network was built in memory; name one with the network key")
+    return from_keys(keys)
+
+
+def recorded_hashes(result: Result) -> Mapping[str, Any]:
+    hashes = result.instance.get("hashes", {})
+    if not isinstance(hashes, Mapping):
+        raise InputError("instance.hashes is not a table of keys and hashes")
+    return hashes
+
+
+def _find(recorded: str, digest: str, folder: Path) -> Path:
+    """The file with this hash: where it was, or else near the result or the working folder."""
+    parts = PureWindowsPath(recorded).parts  # splits at either kind of slash
+    tails = [Path(*parts[start:]) for start in range(len(parts) - 1, 0, -1)]
+    nearby = [base / tail for base in (folder, folder.parent, Path()) for tail in tails]
+    present = [path for path in (Path(recorded), *nearby) if path.is_file()]
+    matching = (path for path in present if file_hash(path) == digest)
+    return next(matching, present[0] if present else Path(recorded))

@@ -1,0 +1,1 @@
+"""One published heuristic or baseline per file."""

@@ -1,0 +1,77 @@
+"""Sets of small integers as rows of 64-bit words."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from wideberth.kernels.compile import Bits, Flags, leaf
+
+
+def pack(flags: Flags) -> Bits:
+    """Pack the last axis of a boolean array into words."""
+    padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
+    packed = np.packbits(np.pad(flags, padding), axis=-1, bitorder="little")
+    return np.ascontiguousarray(packed).view(np.uint64)
+
+
+def unpack(words: Bits, size: int) -> Flags:
+    octets = np.ascontiguousarray(words).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=size, bitorder="little").astype(np.bool_)
+
+
+@intrinsic
+def popcount(_context: Any, _word: Any) -> Any:
+    return types.int64(types.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_bit(_context: Any, _word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+
+    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.uint64), generate
+
+
+@leaf
+def has(words: Bits, member: int) -> bool:
+    return (words[member >> 6] >> np.uint64(member & 63)) & np.uint64(1) != 0
+
+
+@leaf
+def add(words: Bits, member: int) -> None:
+    words[member >> 6] |= np.uint64(1) << np.uint64(member & 63)
+
+
+@leaf
+def remove(words: Bits, member: int) -> None:
+    words[member >> 6] &= ~(np.uint64(1) << np.uint64(member & 63))
+
+
+@leaf
+def unite(words: Bits, other: Bits) -> None:
+    for word in range(len(words)):
+        words[word] |= other[word]
+
+
+@leaf
+def assign(words: Bits, other: Bits) -> None:
+    for word in range(len(words)):
+        words[word] = other[word]
+
+
+@leaf
+def clear(words: Bits) -> None:
+    for word in range(len(words)):
+        words[word] = 0
+
+
+@leaf
+def count_common(first: Bits, second: Bits) -> int:
+    total = 0
+    for word in range(len(first)):
+        total += popcount(first[word] & second[word])
+    return total

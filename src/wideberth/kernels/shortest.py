@@ -1,0 +1,95 @@
+"""Shortest paths over a network's arcs."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from wideberth.kernels.bits import add, clear, has
+from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf
+from wideberth.kernels.heap import pop, push
+
+if TYPE_CHECKING:
+    from wideberth.network.model import Arcs
+
+
+class Scratch(NamedTuple):
+    """Working memory, reused between searches."""
+
+    ahead: Floats  # a lower bound on each node's distance to the target
+    reached: Floats
+    via: Ints  # the arc by which each node was reached
+    keys: Floats
+    items: Ints
+
+
+@kernel
+def new_scratch(arcs: "Arcs") -> Scratch:
+    nodes, entries = len(arcs.first) - 1, 2 * len(arcs.head) + 2
+    return Scratch(
+        np.zeros(nodes),
+        np.empty(nodes),
+        np.empty(nodes, np.int64),
+        np.empty(entries),
+        np.empty(entries, np.int64),
+    )
+
+
+@leaf
+def measure_ahead(arcs: "Arcs", weights: Floats, source: int, target: int, work: Scratch) -> None:
+    """Fill ``work.ahead`` with distances to the target that avoid the source. Two-way links."""
+    ahead, keys, items = work.ahead, work.keys, work.items
+    for node in range(len(ahead)):
+        ahead[node] = np.inf
+    ahead[target] = 0.0
+    size = push(keys, items, 0, 0.0, target)
+    while size:
+        distance, node = keys[0], items[0]
+        size = pop(keys, items, size)
+        if distance > ahead[node] or node == source:
+            continue
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            head, further = arcs.head[arc], distance + weights[arcs.link[arc]]
+            if further < ahead[head]:
+                ahead[head] = further
+                size = push(keys, items, size, further, head)
+
+
+@leaf
+def shortest(
+    arcs: "Arcs",
+    weights: Floats,
+    banned: Bits,
+    source: int,
+    target: int,
+    room: float,
+    work: Scratch,
+    path: Bits,
+) -> float:
+    """A* guided by ``work.ahead``: the least length if it is at most ``room``, else infinity.
+
+    The path's links go into ``path``. With ``ahead`` all zero this is Dijkstra's algorithm.
+    """
+    ahead, reached, via, keys, items = work
+    for node in range(len(reached)):
+        reached[node] = np.inf
+    reached[source] = 0.0
+    size, node = 0, source
+    while node != target:
+        distance = reached[node]
+        reached[node] = -1.0  # settled; rounding in `ahead` must not reopen it
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            head, link = arcs.head[arc], arcs.link[arc]
+            further = distance + weights[link]
+            if further < reached[head] and further + ahead[head] <= room and not has(banned, link):
+                reached[head], via[head] = further, arc
+                size = push(keys, items, size, further + ahead[head], head)
+        while reached[node] < 0:
+            if size == 0:
+                return np.inf
+            node = items[0]
+            size = pop(keys, items, size)
+    clear(path)
+    while node != source:
+        add(path, arcs.link[via[node]])
+        node = arcs.tail[via[node]]
+    return reached[target]

@@ -1,0 +1,1 @@
+"""Pyomo formulations: build, load a start, read a solution."""

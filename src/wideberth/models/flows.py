@@ -1,0 +1,91 @@
+"""Paths as unit flows: the part that every routing model shares."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from wideberth.network.model import Network
+from wideberth.network.route import Route
+
+
+class Flows:
+    """Adds ``model.flow[path, arc]`` and its conservation, for a path per pair of ends.
+
+    Arcs into a path's source or out of its target get no variable. A solution may hold cycles
+    beside a path; reading it drops them.
+    """
+
+    def __init__(self, model: Any, network: Network, ends: Sequence[tuple[int, int]]) -> None:
+        self.model, self.network, self.ends = model, network, ends
+        self.paths = range(len(ends))
+        arcs = network.arcs
+        self._arcs = list(
+            zip(arcs.tail.tolist(), arcs.head.tolist(), arcs.link.tolist(), strict=True)
+        )
+        self._of_link: list[list[int]] = [[] for _ in network.links]
+        self._into: list[list[int]] = [[] for _ in network.nodes]
+        self._out_of: list[list[int]] = [[] for _ in network.nodes]
+        for arc, (tail, head, link) in enumerate(self._arcs):
+            self._of_link[link].append(arc)
+            self._into[head].append(arc)
+            self._out_of[tail].append(arc)
+        usable = [
+            (path, arc)
+            for path, (source, target) in enumerate(ends)
+            for arc, (tail, head, _) in enumerate(self._arcs)
+            if head != source and tail != target
+        ]
+        model.flow = pyo.Var(usable, domain=pyo.Binary)
+        self._flow = dict(model.flow.items())
+
+        @model.Constraint(self.paths, range(len(network.nodes)))
+        def flow_is_conserved(m: Any, path: int, node: int) -> Any:
+            supply = (node == ends[path][0]) - (node == ends[path][1])
+            return holds(self.leaves(path, node) - self.enters(path, node) == supply)
+
+    def uses(self, path: int, link: int) -> Any:
+        """1 if the path takes the link, in either direction."""
+        return self._total(path, self._of_link[link])
+
+    def enters(self, path: int, node: int) -> Any:
+        return self._total(path, self._into[node])
+
+    def leaves(self, path: int, node: int) -> Any:
+        return self._total(path, self._out_of[node])
+
+    def weight(self, path: int, weights: Any) -> Any:
+        """The sum of the link weights along the path."""
+        return pyo.quicksum(
+            float(weights[link]) * self._flow[path, arc]
+            for arc, (_, _, link) in enumerate(self._arcs)
+            if (path, arc) in self._flow
+        )
+
+    def start_from(self, routes: Sequence[Route]) -> None:
+        steps = [set(zip(route.nodes, route.links, strict=False)) for route in routes]
+        for (path, arc), variable in self._flow.items():
+            tail, _, link = self._arcs[arc]
+            variable.set_value(int((tail, link) in steps[path]))
+
+    def route(self, path: int) -> Route:
+        """The simple path that the variables hold."""
+        links = [
+            link
+            for arc, (_, _, link) in enumerate(self._arcs)
+            if (path, arc) in self._flow and self._flow[path, arc].value > 0.5
+        ]
+        return Route.through(self.network, *self.ends[path], links)
+
+    def routes(self) -> tuple[Route, ...]:
+        return tuple(self.route(path) for path in self.paths)
+
+    def _total(self, path: int, arcs: list[int]) -> Any:
+        return sum(self._flow[path, arc] for arc in arcs if (path, arc) in self._flow)
+
+
+def holds(relation: Any) -> Any:
+    """A rule's relation, even where its sums were empty and it became plain true or false."""
+    if isinstance(relation, bool):
+        return pyo.Constraint.Skip if relation else pyo.Constraint.Infeasible
+    return relation

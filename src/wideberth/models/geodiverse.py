@@ -1,0 +1,114 @@
+"""Two paths that keep their distance (Gomes et al., §4.2), with conflicts merged into blocks.
+
+The printed model forbids each conflicting pair of links by itself. A simple path enters a node
+once and leaves it once, so all its arcs into one node exclude each other. One row can thus cover
+all conflicts between the arcs into one node and those into another, and bind far more tightly.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from wideberth.kernels.compile import Flags, Floats
+from wideberth.models.flows import Flows, holds
+from wideberth.network.route import Route
+from wideberth.problems.geodiversity import Geodiversity
+
+Block = tuple[tuple[int, ...], tuple[int, ...]]  # arcs of one path, arcs of the other
+
+
+def conflict_blocks(geodiversity: Geodiversity, conflicts: Flags) -> list[Block]:
+    """Blocks that together cover every pair of conflicting arcs."""
+    network, (source, target) = geodiversity.network, geodiversity.ends
+    arcs = network.arcs
+    usable = (arcs.head != source) & (arcs.tail != target)
+    clash = conflicts[np.ix_(arcs.link, arcs.link)] & usable & usable[:, None]
+    into = [np.flatnonzero(usable & (arcs.head == node)) for node in range(len(network.nodes))]
+    # Arcs out of the source exclude each other too, and that is where paths are closest.
+    groups = [np.flatnonzero(usable & (arcs.tail == source)), into[target], *into]
+    groups = [group for group in groups if len(group)]
+    reach = np.array([clash[group].any(axis=0) for group in groups])
+    near = np.array([reach[:, group].any(axis=1) for group in groups])
+    uncovered, blocks = clash.copy(), []
+    for one, other in zip(*np.nonzero(near), strict=True):
+        rows, columns = groups[one], groups[other]
+        for mine, theirs in _bicliques(clash[np.ix_(rows, columns)]):
+            cells = np.ix_(rows[mine], columns[theirs])
+            if uncovered[cells].any():
+                uncovered[cells] = False
+                blocks.append((tuple(rows[mine].tolist()), tuple(columns[theirs].tolist())))
+    return blocks
+
+
+def _bicliques(table: Flags) -> Iterator[tuple[Flags, Flags]]:
+    """The maximal all-true blocks that whole rows span, larger first."""
+    patterns = {row.tobytes(): row for row in table if row.any()}
+    blocks = [(table[:, row].all(axis=1), row) for row in patterns.values()]
+    return iter(sorted(blocks, key=lambda block: -int(block[0].sum() * block[1].sum())))
+
+
+def keep_apart(model: Any, flows: Flows, geodiversity: Geodiversity, distance_km: float) -> None:
+    """Paths 0 and 1 share no inner node or link, and stay the distance apart."""
+    blocks = conflict_blocks(geodiversity, geodiversity.apart < distance_km)
+
+    @model.Constraint(range(len(blocks)))
+    def close_links_are_not_on_both_paths(m: Any, block: int) -> Any:
+        mine, theirs = blocks[block]
+        return sum(m.flow[0, arc] for arc in mine) + sum(m.flow[1, arc] for arc in theirs) <= 1
+
+
+class _PairModel:
+    def __init__(self, name: str, geodiversity: Geodiversity, distance_km: float) -> None:
+        network, (source, _) = geodiversity.network, geodiversity.ends
+        self.model = model = pyo.ConcreteModel(name=name)
+        self.flows = flows = Flows(model, network, [geodiversity.ends] * 2)
+        keep_apart(model, flows, geodiversity, distance_km)
+        first_links = network.arcs.link[network.arcs.tail == source].tolist()
+
+        @model.Constraint(range(len(first_links)))
+        def path_zero_takes_the_earlier_first_link(m: Any, rank: int) -> Any:
+            earlier = sum(flows.uses(0, link) for link in first_links[:rank])
+            return holds(sum(flows.uses(1, link) for link in first_links[: rank + 1]) <= earlier)
+
+    def start_from(self, routes: Sequence[Route]) -> None:
+        self.flows.start_from(sorted(routes, key=lambda route: route.links[0]))
+
+
+class CheapestPairModel(_PairModel):
+    def __init__(self, geodiversity: Geodiversity, distance_km: float, weights: Floats) -> None:
+        super().__init__("geodiverse_pair", geodiversity, distance_km)
+        total = self.flows.weight(0, weights) + self.flows.weight(1, weights)
+        self.model.total_cost = pyo.Objective(expr=total)
+
+
+class WidestPairModel(_PairModel):
+    """D_max, known to lie in [low, high]: a binary per distance that occurs between the two."""
+
+    def __init__(self, geodiversity: Geodiversity, low: float, high: float) -> None:
+        super().__init__("max_separation", geodiversity, low)
+        self.geodiversity = geodiversity
+        model, flows, apart = self.model, self.flows, geodiversity.apart
+        self.levels = levels = [low, *np.unique(apart[(apart > low) & (apart <= high)]).tolist()]
+        steps = range(1, len(levels))
+        model.reaches = pyo.Var(steps, domain=pyo.Binary)
+        doubtful = np.argwhere((apart >= low) & (apart < levels[-1])).tolist()
+
+        @model.Constraint(steps[1:])
+        def levels_are_reached_in_order(m: Any, step: int) -> Any:
+            return m.reaches[step] <= m.reaches[step - 1]
+
+        @model.Constraint([tuple(pair) for pair in doubtful])
+        def two_used_links_limit_the_separation(m: Any, one: int, other: int) -> Any:
+            beyond = int(np.searchsorted(levels, apart[one, other], side="right"))
+            return flows.uses(0, one) + flows.uses(1, other) + m.reaches[beyond] <= 2
+
+        gains = ((levels[step] - levels[step - 1]) * model.reaches[step] for step in steps)
+        model.separation = pyo.Objective(expr=low + sum(gains), sense=pyo.maximize)
+
+    def start_from(self, routes: Sequence[Route]) -> None:
+        super().start_from(routes)
+        separation = self.geodiversity.separation(*routes)
+        for step, variable in self.model.reaches.items():
+            variable.set_value(int(self.levels[step] <= separation))

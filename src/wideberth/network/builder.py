@@ -1,0 +1,154 @@
+"""Where every reader's nodes and links are validated, named and put together."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from wideberth.errors import InputError, at, unknown
+from wideberth.network import values
+from wideberth.network.model import Link, Network, Node
+from wideberth.network.names import distinct_names
+from wideberth.network.surface import Position, segment_lengths
+
+# Attribute names as the formats spell them, in lower case.
+_LABEL = ("label", "name")
+_LONGITUDE = ("longitude", "lon", "lng", "long")
+_LATITUDE = ("latitude", "lat")
+_LENGTH = ("length_km", "length", "dist")
+
+
+def position(x: object, y: object, planar: bool) -> Position | None:
+    """A validated position, or None where both coordinates are absent."""
+    if x is None and y is None:
+        return None
+    names = ("x", "y") if planar else ("longitude", "latitude")
+    if x is None or y is None:
+        raise InputError(f"{names[y is None]} is missing")
+    east, north = values.number(x, names[0]), values.number(y, names[1])
+    if not planar and abs(north) > 90:
+        raise InputError(f"latitude is {y}, but must lie in [-90, 90]")
+    if not planar and abs(east) > 360:
+        raise InputError(f"longitude is {x}, but must lie in [-360, 360]")
+    return east, north
+
+
+def pick(attributes: Mapping[Any, Any], names: Iterable[str]) -> Any:
+    """The first of the named attributes that is present, in any letter case."""
+    lowered = {str(key).lower(): value for key, value in attributes.items()}
+    return next((lowered[name] for name in names if lowered.get(name) is not None), None)
+
+
+def coordinates(attributes: Mapping[Any, Any]) -> tuple[Any, Any]:
+    """The raw (longitude, latitude) or (x, y) among a node's attributes."""
+    if (pair := pick(attributes, ["pos"])) is not None:
+        return _pair(pair)
+    return pick(attributes, (*_LONGITUDE, "x")), pick(attributes, (*_LATITUDE, "y"))
+
+
+def looks_planar(nodes: Iterable[Mapping[Any, Any]]) -> bool:
+    """Whether the nodes have x and y, or a ``pos`` that cannot be degrees."""
+    for attributes in nodes:
+        if pick(attributes, _LATITUDE) is not None:
+            return False
+        pair = pick(attributes, ["pos"])
+        if pair is None and pick(attributes, ["x"]) is not None:
+            return True
+        if pair is not None:
+            x, y = (values.number(value, "pos") for value in _pair(pair))
+            if abs(x) > 360 or abs(y) > 90:
+                return True
+    return False
+
+
+def _pair(value: Any) -> tuple[Any, Any]:
+    try:
+        x, y, *_ = () if isinstance(value, str) else value
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r} is not a pair of coordinates") from None
+    return x, y
+
+
+class NetworkBuilder:
+    def __init__(self, name: str, *, planar: bool = False) -> None:
+        self.name = name
+        self.planar = planar
+        self.notes: list[str] = []
+        self._index: dict[str, int] = {}
+        self._nodes: list[Node] = []
+        self._links: list[Link] = []
+
+    def __contains__(self, node_id: object) -> bool:
+        return str(node_id) in self._index
+
+    def add_node(self, node_id: object, attributes: Mapping[Any, Any]) -> None:
+        """Add a node with an optional label or name, and optional coordinates."""
+        key, label = str(node_id), pick(attributes, _LABEL)
+        if key in self._index:
+            raise InputError(f"node {key!r} is defined twice")
+        label = None if label is None else str(label).strip()
+        with at(f"node {label or key!r}"):
+            where = position(*coordinates(attributes), self.planar)
+        self._index[key] = len(self._nodes)
+        self._nodes.append(Node(key, key, label, where))
+
+    def add_link(self, source: object, target: object, attributes: Mapping[Any, Any]) -> None:
+        """Add a link by node ids, with any of a Link's other fields as attributes."""
+        with at(f"link {source}–{target}"):
+            for end in (source, target):
+                if end not in self:
+                    raise unknown("node", end, self._index)
+            ends = self._index[str(source)], self._index[str(target)]
+            link_id, up = pick(attributes, ["id"]), pick(attributes, ["availability"])
+            link = Link(
+                "" if link_id is None else str(link_id),
+                *ends,
+                length_km=_amount(attributes, _LENGTH),
+                cost=_amount(attributes, ["cost"]),
+                availability=None
+                if up is None
+                else values.availability(up, "availability", perfect=True),
+                capacity=_amount(attributes, ["capacity"]),
+                route=self._route(pick(attributes, ["route"]), *ends),
+            )
+        self._links.append(link)
+
+    def build(self, **extras: Any) -> Network:
+        """The network; ``extras`` are further fields of it."""
+        if not self._nodes:
+            raise InputError("the network has no nodes")
+        names = distinct_names([n.label for n in self._nodes], [n.id for n in self._nodes])
+        link_ids = distinct_names(
+            [link.id for link in self._links],
+            [f"{names[link.source]}--{names[link.target]}" for link in self._links],
+        )
+        return Network(
+            self.name,
+            tuple(replace(n, name=name) for n, name in zip(self._nodes, names, strict=True)),
+            tuple(replace(link, id=i) for link, i in zip(self._links, link_ids, strict=True)),
+            planar=self.planar,
+            notes=tuple(self.notes),
+            **extras,
+        )
+
+    def _route(self, points: Any, source: int, target: int) -> tuple[Position, ...]:
+        if points is None:
+            return ()
+        if isinstance(points, str) or not isinstance(points, Iterable):
+            raise InputError("route is not a list of positions")
+        route = [where for p in points if (where := position(*_pair(p), self.planar))]
+        start, end = self._nodes[source].position, self._nodes[target].position
+        if route and start and end:
+            # Files often draw a cable from the other end.
+            forward = self._km([start, route[0]]) + self._km([route[-1], end])
+            if self._km([start, route[-1]]) + self._km([route[0], end]) < forward:
+                route.reverse()
+        return tuple(route)
+
+    def _km(self, line: Sequence[Position]) -> float:
+        return math.fsum(segment_lengths(line, self.planar))
+
+
+def _amount(attributes: Mapping[Any, Any], names: Sequence[str]) -> float | None:
+    value = pick(attributes, names)
+    return None if value is None else values.non_negative(value, names[0])

@@ -1,0 +1,13 @@
+"""Traffic between two nodes, and what it asks of the network."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Demand:
+    source: int
+    target: int
+    bandwidth: float | None = None
+    penalty: float | None = None
+    availability: float | None = None
+    distance_km: float | None = None

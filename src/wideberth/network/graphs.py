@@ -1,0 +1,57 @@
+"""To and from NetworkX, and the connectivity questions that it answers."""
+
+from typing import Any
+
+import networkx as nx
+
+from wideberth.errors import InputError
+from wideberth.network.builder import NetworkBuilder, looks_planar
+from wideberth.network.model import Network
+
+
+def from_networkx(graph: Any, planar: bool | None = None) -> Network:
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"expected a file name or a NetworkX graph, not {type(graph).__name__}")
+    if planar is None:
+        planar = looks_planar(graph.nodes.values())
+    builder = NetworkBuilder(str(graph.name or "graph"), planar=planar)
+    for node, attributes in graph.nodes.items():
+        builder.add_node(node, attributes)
+    for source, target, attributes in graph.edges(data=True):
+        builder.add_link(source, target, attributes)
+    return builder.build(claims_directed=graph.is_directed())
+
+
+def to_networkx(network: Network) -> Any:
+    """A multigraph on node numbers whose edge keys are link numbers, without self-loops."""
+    graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
+    graph.add_nodes_from(range(len(network.nodes)))
+    for index, link in enumerate(network.links):
+        if link.source != link.target:
+            graph.add_edge(link.source, link.target, key=index)
+    return graph
+
+
+def why_no_path(network: Network, source: int, target: int) -> str | None:
+    if nx.has_path(to_networkx(network), source, target):
+        return None
+    return f"no path leads from {network.nodes[source].name} to {network.nodes[target].name}"
+
+
+def why_no_disjoint_pair(
+    network: Network, source: int, target: int, *, share_nodes: bool = False
+) -> str | None:
+    """What keeps two nodes from having two disjoint paths, or None if they have them."""
+    if reason := why_no_path(network, source, target):
+        return reason
+    graph = to_networkx(network)
+    between = f"every path from {network.nodes[source].name} to {network.nodes[target].name}"
+    path = nx.shortest_path(graph, source, target)
+    for node in [] if share_nodes else path[1:-1]:
+        if not nx.has_path(nx.restricted_view(graph, [node], []), source, target):
+            return f"{between} passes the cut node {network.nodes[node].name}"
+    for tail, head in nx.utils.pairwise(path):
+        link = next(iter(graph[tail][head]))
+        if not nx.has_path(nx.restricted_view(graph, [], [(tail, head, link)]), source, target):
+            return f"{between} uses the link {network.links[link].id}"
+    return None

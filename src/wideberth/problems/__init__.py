@@ -1,0 +1,1 @@
+"""One frozen dataclass per problem: validated input and exact evaluation."""

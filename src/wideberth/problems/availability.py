@@ -1,0 +1,45 @@
+"""How often links are down."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wideberth.errors import InputError
+from wideberth.kernels.compile import Floats
+from wideberth.problems.base import Problem
+from wideberth.problems.keys import Positive, key
+
+HOURS_A_YEAR = 365 * 24
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FallibleLinks(Problem):
+    """A problem whose links fail independently, as the file says or by their length."""
+
+    mttr_hours: Positive = key("mean time to repair a cable cut", 24.0)
+    cable_cut_km: Positive = key("km of cable per cut a year", 450.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.link_unavailability >= 1).any():
+            link = self.network.links[self.link_unavailability.argmax()].id
+            raise InputError(f"link {link} is never up, given mttr_hours and cable_cut_km")
+
+    @cached_property
+    def link_unavailability(self) -> Floats:
+        """Equations 21 and 22 of de Sousa et al., where the file gives no availability."""
+        network = self.network
+        per_km = self.mttr_hours / (self.cable_cut_km * HOURS_A_YEAR)
+        return np.array(
+            [
+                per_km * network.lengths[i] if link.availability is None else 1 - link.availability
+                for i, link in enumerate(network.links)
+            ],
+            dtype=np.float64,
+        )
+
+
+def as_weights(unavailability: Floats) -> Floats:
+    """-ln(availability), which adds up along a path."""
+    return -np.log1p(-unavailability)

@@ -1,0 +1,69 @@
+"""What every problem has."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+from wideberth.errors import InputError, Violation
+from wideberth.network.model import Network
+from wideberth.network.route import Route
+from wideberth.problems.keys import Name, Settings, key
+from wideberth.problems.solution import Evaluation, Outcome, Solution
+from wideberth.run import Run
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    """Validated input, and the one place where solutions are judged."""
+
+    name: ClassVar[str]
+    objective_name: ClassVar[str]
+    maximise: ClassVar[bool] = False
+    one_way_links: ClassVar[bool] = False  # whether directed networks are supported
+    default_time_limit: ClassVar[float | None] = None
+
+    network: Network
+    settings: Settings = field(default_factory=Settings, repr=False)
+    instance: Mapping[str, Any] = field(default_factory=dict, repr=False)  # for the result
+
+    def __post_init__(self) -> None:
+        if self.network.directed and not self.one_way_links:
+            raise InputError(f"{self.name} needs two-way links; leave out directed = true")
+
+    def evaluate(self, solution: Solution) -> Evaluation:
+        """The solution's exact worth; raises a violation if it breaks a rule."""
+        raise NotImplementedError
+
+    def obstacle(self, run: Run) -> Outcome | None:
+        """A proof, found with no solver, that there is no solution. Asked before any method."""
+        return None
+
+    def solution_from(
+        self, paths: Sequence[Mapping[str, Any]], details: Mapping[str, Any]
+    ) -> Solution:
+        """The solution that a result describes."""
+        return Solution(tuple(Route.from_names(self.network, path) for path in paths))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PathProblem(Problem):
+    """A problem about paths between one source and one target."""
+
+    source: Name = key("the node where the paths start", kind="node")
+    target: Name = key("the node where the paths end", kind="node")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.ends[0] == self.ends[1]:
+            raise InputError(f"source and target are both {self.source!r}; they must differ")
+
+    @cached_property
+    def ends(self) -> tuple[int, int]:
+        return self.network.node(self.source), self.network.node(self.target)
+
+    def verify_routes(self, solution: Solution, count: int | None = None) -> None:
+        if count is not None and len(solution.routes) != count:
+            raise Violation(f"there are {len(solution.routes)} paths, not {count}")
+        for route in solution.routes:
+            route.verify(self.network, *self.ends)

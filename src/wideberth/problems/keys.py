@@ -1,0 +1,100 @@
+"""Keys: the fields of a dataclass that instance files and flags can set."""
+
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
+from typing import Annotated, Any, Literal, get_type_hints
+
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
+
+from wideberth.errors import InputError
+from wideberth.network import values
+
+
+def _a_real_number(value: object) -> object:
+    if isinstance(value, bool) or str(value).lower().lstrip("+-") == "nan":
+        raise ValueError("Input should be a finite number")
+    return value
+
+
+def _as_name(value: object) -> object:
+    return value if isinstance(value, list | dict) else str(value)
+
+
+def _as_list(value: object) -> object:
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return [value] if isinstance(value, int | float) else value
+
+
+def _availability(value: float) -> float:
+    return values.availability(value, "it")
+
+
+_Number = BeforeValidator(_a_real_number)
+CommaSeparated = BeforeValidator(_as_list)
+NonNegative = Annotated[float, _Number, Field(ge=0, allow_inf_nan=False)]
+Positive = Annotated[float, _Number, Field(gt=0, allow_inf_nan=False)]
+Probability = Annotated[float, _Number, Field(ge=0, le=1, allow_inf_nan=False)]
+Availability = Annotated[float, _Number, AfterValidator(_availability)]
+Count = Annotated[int, _Number, Field(ge=1, lt=2**31)]
+Seed = Annotated[int, _Number, Field(ge=0, lt=2**63)]
+Name = Annotated[str, BeforeValidator(_as_name)]
+Names = Annotated[tuple[Name, ...], CommaSeparated]
+
+# "value": checked against its annotation. "node": the same, then matched to the network's
+# nodes. "file": a path or inline rows, turned into an object by the reader of that key's name.
+KeyKind = Literal["value", "node", "file"]
+
+
+def key(description: str, default: Any = MISSING, *, kind: KeyKind = "value") -> Any:
+    return field(default=default, metadata={"description": description, "kind": kind})
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    description: str
+    default: Any
+    kind: KeyKind
+    annotation: Any
+
+    @property
+    def required(self) -> bool:
+        return self.default is MISSING
+
+    def parse(self, value: object) -> Any:
+        """The value in the key's own type; text from the command line is converted."""
+        if self.kind == "file":
+            return value
+        try:
+            return _adapter(self.annotation).validate_python(value)
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise InputError(f"{self.name} = {value!r}: {cause.replace('Input', 'it')}") from None
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation)
+
+
+@cache
+def keys_of(owner: type) -> Mapping[str, Key]:
+    hints = get_type_hints(owner, include_extras=True)
+    return {
+        f.name: Key(f.name, f.metadata["description"], f.default, f.metadata["kind"], hints[f.name])
+        for f in fields(owner)
+        if "kind" in f.metadata
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keys that say how to solve, not what."""
+
+    method: str = key("how to solve; auto is the best way to a proven answer", "auto")
+    solver: Literal["highs", "cbc"] = key("the MILP solver: highs or cbc", "highs")
+    time_limit: NonNegative | None = key("wall seconds for the whole solve", None)
+    seed: Seed = key("the seed of every random choice", 0)
+    threads: Count | None = key("cores that a parallel method may use; default all", None)

@@ -1,0 +1,1 @@
+"""solve(), the table of methods, HiGHS and CBC, and the exact searches."""
