@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 import statistics
+from dataclasses import replace
 from typing import Any
 
 import wideberth
@@ -34,10 +35,10 @@ def against_gapgp(page: Page, network: wideberth.Network) -> None:
     graph = simple_graph(network, problems[0].weights)
     wideberth.solve(problems[0], "gapgp")
     best_pair(problems[0], run)
-    ours = theirs = compiled = 0.0
-    for problem in problems:
-        outcome, seconds = timed(best_pair, problem, run)
-        ours += seconds
+    # Copies, so that nothing is known in advance and each pair's matrices are freed after it.
+    outcomes, ours = timed(lambda: [best_pair(replace(problem), run) for problem in problems])
+    theirs = compiled = 0.0
+    for problem, outcome in zip(problems, outcomes, strict=True):
         worth = problem.evaluate(outcome.solution)
         conflicts = conflict_sets(problem.geodiversity, worth.details["distance_km"])
         (value, _), seconds = timed(gapgp, graph, problem.ends, conflicts)

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from wideberth.kernels.bits import empty_sets
 from wideberth.kernels.gapgp import gapgp_pair
 from wideberth.kernels.shortest import new_scratch
 from wideberth.problems.available_pair import AvailablePair
@@ -18,7 +17,7 @@ def gapgp(problem: AvailablePair, run: Run) -> Outcome:
     distance, fallback = settled
     geodiversity, arcs = problem.geodiversity, problem.network.arcs
     conflicts = geodiversity.conflicts(distance)
-    pair = np.zeros((2, conflicts.shape[1]), dtype=np.uint64)
+    pair = empty_sets(2, len(conflicts))
     enough = -math.inf if problem.availability is None else 1 - problem.availability
     value, bound = gapgp_pair(
         arcs, conflicts, problem.weights, *problem.ends, enough, run.stop, new_scratch(arcs), pair

@@ -9,6 +9,10 @@ from numba.extending import intrinsic
 from wideberth.kernels.compile import Bits, Flags, leaf
 
 
+def empty_sets(count: int, size: int) -> Bits:
+    return np.zeros((count, (size + 63) // 64), dtype=np.uint64)
+
+
 def pack(flags: Flags) -> Bits:
     """Pack the last axis of a boolean array into words."""
     padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]

@@ -8,7 +8,7 @@ import numpy as np
 from wideberth.kernels.bits import add, assign, clear, has, unite
 from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel
 from wideberth.kernels.pair_search import BOTH_DOWN, pair_value, room_beside
-from wideberth.kernels.shortest import Scratch, measure_ahead, shortest
+from wideberth.kernels.shortest import Scratch, measure_ahead, onward_arc, shortest
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs
@@ -65,9 +65,7 @@ def gapgp_pair(
         root, root_length, node, back = np.zeros(words, np.uint64), 0.0, source, -1
         deviating = False
         while node != target:
-            arc = arcs.first[node]
-            while arcs.link[arc] == back or not has(path, arcs.link[arc]):
-                arc += 1
+            arc = onward_arc(arcs, path, node, back)
             back = arcs.link[arc]
             deviating |= node == deviation
             if deviating:

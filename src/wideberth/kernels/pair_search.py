@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 TOTAL = 0  # the sum of the two lengths
 BOTH_DOWN = 1  # the chance that both paths are down; weights are -ln(availability)
 
-# Trying every branch before choosing one pays only in searches that prove hard.
-PROBE_AFTER_NODES = 200
+# A search that proves hard starts again, branching first on the links that ended subproblems.
+# That finds a bottleneck once, instead of once under every choice made elsewhere. It also
+# varies which path gets which side of the target: the wrong way round they must cross, and no
+# local branching shows that.
+FIRST_RESTART_NODES = 200
 
 
 class Goal(NamedTuple):
@@ -37,7 +40,7 @@ class Search(NamedTuple):
     banned: Bits
     paths: Bits
     lengths: Floats
-    trial: Bits
+    blame: Floats
     best: Bits
 
 
@@ -53,7 +56,7 @@ def new_search(arcs: "Arcs", links: int) -> Search:
         np.empty((depth, 2, words), np.uint64),
         np.empty((depth, 2, words), np.uint64),
         np.empty((depth, 2)),
-        np.empty((2, words), np.uint64),
+        np.empty(links),
         np.zeros((2, words), np.uint64),
     )
 
@@ -88,13 +91,18 @@ def _copy(work: Search, origin: int, to: int) -> None:
 
 
 @leaf
+def _swap(work: Search, one: int, other: int) -> None:
+    spare = len(work.lengths) - 1
+    _copy(work, one, spare)
+    _copy(work, other, one)
+    _copy(work, spare, other)
+
+
+@leaf
 def _sink(kind: int, work: Search, level: int, floor: int) -> None:
     """Move the top subproblem down past those with a better bound, but not below the floor."""
     while level > floor and _value(kind, work, level) > _value(kind, work, level - 1):
-        spare = len(work.lengths) - 1
-        _copy(work, level, spare)
-        _copy(work, level - 1, level)
-        _copy(work, spare, level - 1)
+        _swap(work, level, level - 1)
         level -= 1
 
 
@@ -183,15 +191,22 @@ def best_pair(
     kind, cutoff, best = goal.kind, goal.cutoff, np.inf
     measure_ahead(arcs, weights, source, target, work.scratch)
     size = _open(arcs, conflicts, weights, source, goal, work)
-    nodes = 0
+    nodes, restart, proven, coin = 0, FIRST_RESTART_NODES, -np.inf, 1
+    for link in range(len(weights)):
+        work.blame[link] = 1.0
     while size and not stop[0]:
+        if nodes > restart:
+            proven = max(proven, _lowest(kind, cutoff, work, size))
+            size = _open(arcs, conflicts, weights, source, Goal(kind, cutoff, goal.enough), work)
+            restart += max(FIRST_RESTART_NODES, restart // 3)
+            continue
         size -= 1
         if _value(kind, work, size) >= cutoff:
             continue
         if not _reroute(arcs, weights, source, target, kind, cutoff, work, size):
             continue
         nodes += 1
-        side, link = _worst_conflict(arcs, conflicts, target, work.paths[size])
+        side, link = _worst_conflict(arcs, conflicts, target, work.paths[size], work.blame)
         if link < 0:
             best = cutoff = _value(kind, work, size)
             assign(work.best[0], work.paths[size, 0])
@@ -199,11 +214,6 @@ def best_pair(
             if best <= goal.enough:
                 break
             continue
-        if nodes > PROBE_AFTER_NODES and not _touches(arcs, link, target):
-            side, link = _probe(arcs, conflicts, weights, source, target, kind, cutoff, work, size)
-            if link < 0:
-                size += 1
-                continue
         floor = size
         _copy(work, size, size + 1)
         add(work.banned[size, side], link)
@@ -212,63 +222,43 @@ def best_pair(
             if _reroute(arcs, weights, source, target, kind, cutoff, work, child):
                 if child != size:
                     _copy(work, child, size)
-                _sink(kind, work, size, floor)
+                if size > floor and nodes > FIRST_RESTART_NODES and _touches(arcs, link, target):
+                    coin = (coin * 48271) % 2147483647
+                    if coin & 64:
+                        _swap(work, size, floor)
+                else:
+                    _sink(kind, work, size, floor)
                 size += 1
-    bound = cutoff
-    for level in range(size):
-        bound = min(bound, _value(kind, work, level))
-    return best, bound
+            else:
+                work.blame[link] += nodes
+    return best, min(cutoff, max(proven, _lowest(kind, cutoff, work, size)))
 
 
 @leaf
-def _worst_conflict(arcs: "Arcs", conflicts: Bits, target: int, paths: Bits) -> tuple[int, int]:
+def _lowest(kind: int, cutoff: float, work: Search, size: int) -> float:
+    for level in range(size):
+        cutoff = min(cutoff, _value(kind, work, level))
+    return cutoff
+
+
+@leaf
+def _worst_conflict(
+    arcs: "Arcs", conflicts: Bits, target: int, paths: Bits, blame: Floats
+) -> tuple[int, int]:
     """The side and link to branch on, or link -1 if the paths do not conflict."""
     for arc in range(arcs.first[target], arcs.first[target + 1]):
         for side in range(2):
             link = arcs.link[arc]
             if has(paths[side], link) and count_common(conflicts[link], paths[1 - side]):
                 return side, link
-    most, chosen_side, chosen = 0, 0, -1
+    most, chosen_side, chosen = 0.0, 0, -1
     for side in range(2):
         for word in range(paths.shape[1]):
             members = paths[side, word]
             while members:
                 link = 64 * word + lowest_bit(members)
                 members &= members - np.uint64(1)
-                clashes = count_common(conflicts[link], paths[1 - side])
+                clashes = blame[link] * count_common(conflicts[link], paths[1 - side])
                 if clashes > most:
                     most, chosen_side, chosen = clashes, side, link
     return chosen_side, chosen
-
-
-@leaf
-def _probe(
-    arcs: "Arcs",
-    conflicts: Bits,
-    weights: Floats,
-    source: int,
-    target: int,
-    kind: int,
-    cutoff: float,
-    work: Search,
-    level: int,
-) -> tuple[int, int]:
-    """The link whose use costs the other path most, or -1 after banning hopeless links."""
-    paths, banned, lengths = work.paths[level], work.banned[level], work.lengths[level]
-    highest, chosen_side, chosen, narrowed = -np.inf, 0, -1, False
-    avoid, detour = work.trial[0], work.trial[1]
-    for side in range(2):
-        room = room_beside(kind, lengths[side], cutoff) * (1 + 1e-12)
-        for link in range(len(weights)):
-            if not has(paths[side], link) or not count_common(conflicts[link], paths[1 - side]):
-                continue
-            assign(avoid, banned[1 - side])
-            unite(avoid, conflicts[link])
-            other = shortest(arcs, weights, avoid, source, target, room, work.scratch, detour)
-            value = pair_value(kind, lengths[side], other)
-            if value >= cutoff:
-                add(banned[side], link)
-                narrowed = True
-            elif value > highest:
-                highest, chosen_side, chosen = value, side, link
-    return chosen_side, -1 if narrowed else chosen

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideberth.kernels.bits import add, assign, clear, has
+from wideberth.kernels.bits import assign, has
 from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf
 from wideberth.kernels.pair_search import TOTAL, Goal, Search, best_pair
 
@@ -25,10 +25,11 @@ def seen_from_ends(
     """Two links that share an end node are as far apart as either is from the other's far node."""
     apart = between.copy()
     for node in range(len(arcs.first) - 1):
+        inner = node != source and node != target
         for one in range(arcs.first[node], arcs.first[node + 1]):
             for other in range(arcs.first[node], arcs.first[node + 1]):
                 a, b = arcs.link[one], arcs.link[other]
-                if a == b or node not in (source, target):
+                if a == b or inner:
                     apart[a, b] = NEVER
                 elif apart[a, b] != NEVER:
                     apart[a, b] = min(node_link[arcs.head[one], b], node_link[arcs.head[other], a])
@@ -36,15 +37,23 @@ def seen_from_ends(
 
 
 @leaf
-def fill_conflicts(apart: Floats, distance: float, conflicts: Bits) -> float:
-    """Mark the links that are closer than the distance. Returns the widest such conflict."""
+def fill_conflicts(apart: Floats, distance: float, conflicts: Bits) -> None:
+    """Mark the links that are closer than the distance."""
+    for a in range(len(apart)):
+        for word in range(conflicts.shape[1]):
+            members, row = np.uint64(0), apart[a, 64 * word : 64 * word + 64]
+            for bit in range(len(row)):
+                members |= np.uint64(row[bit] < distance) << np.uint64(bit)
+            conflicts[a, word] = members
+
+
+@leaf
+def _next_below(apart: Floats, distance: float) -> float:
     widest = NEVER
     for a in range(len(apart)):
-        clear(conflicts[a])
-        for b in range(len(apart)):
-            if apart[a, b] < distance:
-                add(conflicts[a], b)
-                widest = max(widest, apart[a, b])
+        for b in range(a):
+            if widest < apart[a, b] < distance:
+                widest = apart[a, b]
     return widest
 
 
@@ -90,14 +99,14 @@ def widest_pair(
     any_pair = Goal(TOTAL, np.inf, np.inf)
     trial = 0.0  # an easy search first, so that a stop leaves a pair in hand
     while low < high and not stop[0]:
-        next_below = fill_conflicts(apart, trial, conflicts)
+        fill_conflicts(apart, trial, conflicts)
         value, bound = best_pair(arcs, conflicts, weights, source, target, any_pair, stop, work)
         if value < np.inf:
             low = min(high, separation_of(apart, work.best))
             assign(pair[0], work.best[0])
             assign(pair[1], work.best[1])
         elif bound == np.inf:
-            high = next_below
+            high = _next_below(apart, trial)
         # The limit that the end nodes set is often reached, so it is tried before bisecting.
         middle = (low + high) / 2
         trial = high if trial == 0 or middle <= low else middle

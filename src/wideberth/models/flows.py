@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from wideberth.network.model import Network
 from wideberth.network.route import Route
@@ -12,11 +14,18 @@ from wideberth.network.route import Route
 class Flows:
     """Adds ``model.flow[path, arc]`` and its conservation, for a path per pair of ends.
 
-    Arcs into a path's source or out of its target get no variable. A solution may hold cycles
-    beside a path; reading it drops them.
+    Arcs into a path's source or out of its target get no variable, nor do those that
+    ``allowed`` (by arc, or by path and arc) rules out. A solution may hold cycles beside a path;
+    reading it drops them.
     """
 
-    def __init__(self, model: Any, network: Network, ends: Sequence[tuple[int, int]]) -> None:
+    def __init__(
+        self,
+        model: Any,
+        network: Network,
+        ends: Sequence[tuple[int, int]],
+        allowed: NDArray[np.bool_] | None = None,
+    ) -> None:
         self.model, self.network, self.ends = model, network, ends
         self.paths = range(len(ends))
         arcs = network.arcs
@@ -30,13 +39,10 @@ class Flows:
             self._of_link[link].append(arc)
             self._into[head].append(arc)
             self._out_of[tail].append(arc)
-        usable = [
-            (path, arc)
-            for path, (source, target) in enumerate(ends)
-            for arc, (tail, head, _) in enumerate(self._arcs)
-            if head != source and tail != target
-        ]
-        model.flow = pyo.Var(usable, domain=pyo.Binary)
+        self.usable = np.array([(arcs.head != s) & (arcs.tail != t) for s, t in ends], np.bool_)
+        if allowed is not None:
+            self.usable &= allowed
+        model.flow = pyo.Var(list(map(tuple, np.argwhere(self.usable).tolist())), domain=pyo.Binary)
         self._flow = dict(model.flow.items())
 
         @model.Constraint(self.paths, range(len(network.nodes)))

@@ -5,13 +5,17 @@ once and leaves it once, so all its arcs into one node exclude each other. One r
 all conflicts between the arcs into one node and those into another, and bind far more tightly.
 """
 
-from collections.abc import Iterator, Sequence
+import itertools
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from wideberth.kernels.bits import pack
 from wideberth.kernels.compile import Flags, Floats
+from wideberth.kernels.presolve import hopeful_arcs
 from wideberth.models.flows import Flows, holds
 from wideberth.network.route import Route
 from wideberth.problems.geodiversity import Geodiversity
@@ -19,39 +23,34 @@ from wideberth.problems.geodiversity import Geodiversity
 Block = tuple[tuple[int, ...], tuple[int, ...]]  # arcs of one path, arcs of the other
 
 
-def conflict_blocks(geodiversity: Geodiversity, conflicts: Flags) -> list[Block]:
-    """Blocks that together cover every pair of conflicting arcs."""
-    network, (source, target) = geodiversity.network, geodiversity.ends
-    arcs = network.arcs
-    usable = (arcs.head != source) & (arcs.tail != target)
-    clash = conflicts[np.ix_(arcs.link, arcs.link)] & usable & usable[:, None]
-    into = [np.flatnonzero(usable & (arcs.head == node)) for node in range(len(network.nodes))]
-    # Arcs out of the source exclude each other too, and that is where paths are closest.
-    groups = [np.flatnonzero(usable & (arcs.tail == source)), into[target], *into]
-    groups = [group for group in groups if len(group)]
-    reach = np.array([clash[group].any(axis=0) for group in groups])
-    near = np.array([reach[:, group].any(axis=1) for group in groups])
+def conflict_blocks(geodiversity: Geodiversity, distance_km: float, usable: Flags) -> list[Block]:
+    """Blocks that together cover every conflict between usable arcs. Sets of arcs are bit masks."""
+    arcs, (source, target) = geodiversity.network.arcs, geodiversity.ends
+    close = geodiversity.apart[np.ix_(arcs.link, arcs.link)] < distance_km
+    clash = [int.from_bytes(row.tobytes(), "little") for row in pack(close)]
+    # Arcs out of the source exclude each other too. The ends come first: paths are closest there.
+    inner = (arcs.head == node for node in np.unique(arcs.head) if node != target)
+    groups = [
+        np.flatnonzero(usable & members).tolist()
+        for members in (arcs.tail == source, arcs.head == target, *inner)
+    ]
+    masked = [(group, sum(1 << arc for arc in group)) for group in groups if group]
     uncovered, blocks = clash.copy(), []
-    for one, other in zip(*np.nonzero(near), strict=True):
-        rows, columns = groups[one], groups[other]
-        for mine, theirs in _bicliques(clash[np.ix_(rows, columns)]):
-            cells = np.ix_(rows[mine], columns[theirs])
-            if uncovered[cells].any():
-                uncovered[cells] = False
-                blocks.append((tuple(rows[mine].tolist()), tuple(columns[theirs].tolist())))
+    for (mine, _), (theirs, mask) in itertools.product(masked, repeat=2):
+        if not any(uncovered[arc] & mask for arc in mine):
+            continue
+        for pattern in sorted({clash[arc] & mask for arc in mine}, key=lambda m: -m.bit_count()):
+            rows = tuple(arc for arc in mine if clash[arc] & pattern == pattern)
+            if any(uncovered[arc] & pattern for arc in rows):
+                for arc in rows:
+                    uncovered[arc] &= ~pattern
+                blocks.append((rows, tuple(arc for arc in theirs if pattern >> arc & 1)))
     return blocks
-
-
-def _bicliques(table: Flags) -> Iterator[tuple[Flags, Flags]]:
-    """The maximal all-true blocks that whole rows span, larger first."""
-    patterns = {row.tobytes(): row for row in table if row.any()}
-    blocks = [(table[:, row].all(axis=1), row) for row in patterns.values()]
-    return iter(sorted(blocks, key=lambda block: -int(block[0].sum() * block[1].sum())))
 
 
 def keep_apart(model: Any, flows: Flows, geodiversity: Geodiversity, distance_km: float) -> None:
     """Paths 0 and 1 share no inner node or link, and stay the distance apart."""
-    blocks = conflict_blocks(geodiversity, geodiversity.apart < distance_km)
+    blocks = conflict_blocks(geodiversity, distance_km, flows.usable[0])
 
     @model.Constraint(range(len(blocks)))
     def close_links_are_not_on_both_paths(m: Any, block: int) -> Any:
@@ -60,10 +59,19 @@ def keep_apart(model: Any, flows: Flows, geodiversity: Geodiversity, distance_km
 
 
 class _PairModel:
-    def __init__(self, name: str, geodiversity: Geodiversity, distance_km: float) -> None:
-        network, (source, _) = geodiversity.network, geodiversity.ends
+    def __init__(
+        self,
+        name: str,
+        geodiversity: Geodiversity,
+        distance_km: float,
+        weights: Floats,
+        most: float,
+    ) -> None:
+        network, (source, target) = geodiversity.network, geodiversity.ends
+        conflicts = geodiversity.conflicts(distance_km)
+        hopeful = hopeful_arcs(network.arcs, conflicts, weights, source, target, most)
         self.model = model = pyo.ConcreteModel(name=name)
-        self.flows = flows = Flows(model, network, [geodiversity.ends] * 2)
+        self.flows = flows = Flows(model, network, [geodiversity.ends] * 2, hopeful)
         keep_apart(model, flows, geodiversity, distance_km)
         first_links = network.arcs.link[network.arcs.tail == source].tolist()
 
@@ -77,8 +85,16 @@ class _PairModel:
 
 
 class CheapestPairModel(_PairModel):
-    def __init__(self, geodiversity: Geodiversity, distance_km: float, weights: Floats) -> None:
-        super().__init__("geodiverse_pair", geodiversity, distance_km)
+    """The cheapest pair, among those that cost at most ``most``."""
+
+    def __init__(
+        self,
+        geodiversity: Geodiversity,
+        distance_km: float,
+        weights: Floats,
+        most: float = math.inf,
+    ) -> None:
+        super().__init__("geodiverse_pair", geodiversity, distance_km, weights, most)
         total = self.flows.weight(0, weights) + self.flows.weight(1, weights)
         self.model.total_cost = pyo.Objective(expr=total)
 
@@ -87,7 +103,8 @@ class WidestPairModel(_PairModel):
     """D_max, known to lie in [low, high]: a binary per distance that occurs between the two."""
 
     def __init__(self, geodiversity: Geodiversity, low: float, high: float) -> None:
-        super().__init__("max_separation", geodiversity, low)
+        weights = geodiversity.network.lengths
+        super().__init__("max_separation", geodiversity, low, weights, math.inf)
         self.geodiversity = geodiversity
         model, flows, apart = self.model, self.flows, geodiversity.apart
         self.levels = levels = [low, *np.unique(apart[(apart > low) & (apart <= high)]).tolist()]

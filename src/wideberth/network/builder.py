@@ -63,7 +63,7 @@ def looks_planar(nodes: Iterable[Mapping[Any, Any]]) -> bool:
 
 def _pair(value: Any) -> tuple[Any, Any]:
     try:
-        x, y, *_ = () if isinstance(value, str) else value
+        x, y, *_ = [value] if isinstance(value, str) else list(value)
     except (TypeError, ValueError):
         raise InputError(f"{value!r} is not a pair of coordinates") from None
     return x, y

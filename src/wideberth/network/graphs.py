@@ -24,7 +24,7 @@ def from_networkx(graph: Any, planar: bool | None = None) -> Network:
 
 def to_networkx(network: Network) -> Any:
     """A multigraph on node numbers whose edge keys are link numbers, without self-loops."""
-    graph = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
+    graph: Any = nx.MultiDiGraph() if network.directed else nx.MultiGraph()
     graph.add_nodes_from(range(len(network.nodes)))
     for index, link in enumerate(network.links):
         if link.source != link.target:

@@ -1,5 +1,6 @@
 """A simple path through a network."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -64,7 +65,7 @@ class Route:
         }
 
     def total(self, weights: NDArray[np.float64]) -> float:
-        return float(weights[list(self.links)].sum())
+        return math.fsum(map(weights.item, self.links))
 
     def verify(self, network: Network, source: int, target: int) -> None:
         """Raise a violation unless this is a simple path from source to target."""

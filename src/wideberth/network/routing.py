@@ -2,23 +2,22 @@
 
 import math
 
-import numpy as np
-
-from wideberth.kernels.bits import unpack
+from wideberth.kernels.bits import empty_sets
 from wideberth.kernels.compile import Bits, Floats
-from wideberth.kernels.shortest import new_scratch, shortest
+from wideberth.kernels.shortest import new_scratch, shortest, walk
 from wideberth.network.model import Network
 from wideberth.network.route import Route
 
 
 def route_from_bits(network: Network, source: int, target: int, links: Bits) -> Route:
-    members = np.flatnonzero(unpack(links, len(network.links)))
-    return Route.through(network, source, target, members.tolist())
+    """The route that a kernel left as a set of links."""
+    nodes, ordered = walk(network.arcs, links, source, target)
+    return Route(tuple(nodes.tolist()), tuple(ordered.tolist()))
 
 
 def shortest_route(network: Network, weights: Floats, source: int, target: int) -> Route | None:
     """The lightest route, or None. A link of infinite weight is closed."""
-    nothing, path = np.zeros((2, (len(network.links) + 63) // 64), dtype=np.uint64)
+    nothing, path = empty_sets(2, len(network.links))
     arcs = network.arcs
     length = shortest(arcs, weights, nothing, source, target, math.inf, new_scratch(arcs), path)
     return route_from_bits(network, source, target, path) if length < math.inf else None

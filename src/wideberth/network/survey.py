@@ -11,7 +11,7 @@ from wideberth.network.model import Network
 
 def survey(network: Network) -> dict[str, Any]:
     graph = to_networkx(network).to_undirected()
-    simple = nx.Graph(graph)
+    simple: Any = nx.Graph(graph)
     names = [node.name for node in network.nodes]
     between = (network.links_between(*ends) for ends in nx.bridges(simple))
     labels = Counter(node.label for node in network.nodes if node.label)

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from wideberth.errors import Violation
-from wideberth.kernels.bits import pack
+from wideberth.kernels.bits import empty_sets
 from wideberth.kernels.compile import Bits, Floats, StopFlag
-from wideberth.kernels.pair_search import Goal, best_pair, new_search
-from wideberth.kernels.separation import NEVER, seen_from_ends, widest_pair
+from wideberth.kernels.pair_search import Goal, Search, best_pair, new_search
+from wideberth.kernels.separation import NEVER, fill_conflicts, seen_from_ends, widest_pair
 from wideberth.network.distances import closest_points
 from wideberth.network.model import Network
 from wideberth.network.regions import Region, links_in, nodes_in
@@ -77,7 +77,9 @@ class Geodiversity:
         return apart
 
     def conflicts(self, distance_km: float) -> Bits:
-        return pack(self.apart < distance_km)
+        conflicts = empty_sets(len(self.apart), len(self.apart))
+        fill_conflicts(self.apart, distance_km, conflicts)
+        return conflicts
 
     def separation(self, first: Route, second: Route) -> float:
         """The distance that two paths keep; a violation if they are not disjoint."""
@@ -90,11 +92,10 @@ class Geodiversity:
     def widest(self, wanted_km: float, stop: StopFlag) -> Widest:
         """Search for a pair that keeps the wanted distance or, failing that, D_max."""
         arcs, size = self.network.arcs, len(self.network.links)
-        work = new_search(arcs, size)
-        pair, conflicts = np.zeros_like(work.best), np.empty((size, work.best.shape[1]), np.uint64)
+        pair, conflicts = empty_sets(2, size), empty_sets(size, size)
         weights = self.network.lengths_or_hops
         low, high = widest_pair(
-            arcs, self.apart, weights, *self.ends, wanted_km, stop, work, conflicts, pair
+            arcs, self.apart, weights, *self.ends, wanted_km, stop, self._work, conflicts, pair
         )
         if high <= low < wanted_km:
             self._max_km = low
@@ -111,8 +112,7 @@ class Geodiversity:
         self, distance_km: float, weights: Floats, goal: Goal, stop: StopFlag
     ) -> tuple[Pair | None, float]:
         """The best pair that beats the goal's cutoff, and a lower bound on every pair."""
-        arcs = self.network.arcs
-        work = new_search(arcs, len(weights))
+        arcs, work = self.network.arcs, self._work
         conflicts = self.conflicts(distance_km)
         value, bound = best_pair(arcs, conflicts, weights, *self.ends, goal, stop, work)
         return (self.routes(work.best) if value < math.inf else None), bound
@@ -145,6 +145,10 @@ class Geodiversity:
             (closest_points(a, b, network.planar) for a, b in lines), key=lambda c: c[1]
         )
         return {"links": [network.links[one].id, network.links[other].id], "points": points}
+
+    @cached_property
+    def _work(self) -> Search:
+        return new_search(self.network.arcs, len(self.network.links))
 
     def _between_inner_nodes(self) -> Floats:
         between = self.network.distances.node_node.copy()

@@ -79,8 +79,12 @@ def _adapter(annotation: Any) -> TypeAdapter[Any]:
     return TypeAdapter(annotation)
 
 
-@cache
 def keys_of(owner: type) -> Mapping[str, Key]:
+    return _declared_keys(owner)
+
+
+@cache
+def _declared_keys(owner: type) -> Mapping[str, Key]:
     hints = get_type_hints(owner, include_extras=True)
     return {
         f.name: Key(f.name, f.metadata["description"], f.default, f.metadata["kind"], hints[f.name])

@@ -35,6 +35,6 @@ def place_nodes(network: Network, source: Source) -> Network:
     for row in rows:
         with at(row.place):
             node = row.node("name", network)
-            where = position(*map(row.number, columns), planar)  # type: ignore[call-arg]
+            where = position(row.number(columns[0]), row.number(columns[1]), planar)
             nodes[node] = replace(nodes[node], position=where)
     return replace(network, nodes=tuple(nodes), planar=planar)

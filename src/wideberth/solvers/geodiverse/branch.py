@@ -14,8 +14,8 @@ def best_pair(problem: DistantPair, run: Run) -> Outcome:
     if isinstance(settled, Outcome):
         return settled
     distance, pair = settled
-    run.report(problem.value(pair))
     goal = Goal(problem.kind, problem.value(pair), -math.inf)
+    run.report(goal.cutoff)
     better, bound = problem.geodiversity.best(distance, problem.weights, goal, run.stop)
     return Outcome(problem.solution(better or pair), bound)
 

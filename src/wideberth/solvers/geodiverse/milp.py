@@ -18,7 +18,8 @@ def cheapest_pair(problem: GeodiversePair, run: Run) -> Outcome:
     if isinstance(settled, Outcome):
         return settled
     distance, start = settled
-    formulation = CheapestPairModel(problem.geodiversity, distance, problem.weights)
+    most = problem.value(start)
+    formulation = CheapestPairModel(problem.geodiversity, distance, problem.weights, most)
     formulation.start_from(start)
     answer = solve_model(formulation.model, run, on_progress=run.report, highs_options=QUICK_PROOF)
     first, second = formulation.flows.routes()
