@@ -36,7 +36,8 @@ def against_gapgp(page: Page, network: wideberth.Network) -> None:
     wideberth.solve(problems[0], "gapgp")
     best_pair(problems[0], run)
     # Copies, so that nothing is known in advance and each pair's matrices are freed after it.
-    outcomes, ours = timed(lambda: [best_pair(replace(problem), run) for problem in problems])
+    outcomes, times = zip(*(timed(best_pair, replace(p), run) for p in problems), strict=True)
+    ours = sum(times)
     theirs = compiled = 0.0
     for problem, outcome in zip(problems, outcomes, strict=True):
         worth = problem.evaluate(outcome.solution)

@@ -1,5 +1,6 @@
 """What can go wrong, and how to say it."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -19,6 +20,10 @@ class Violation(Exception):
 
 class SolverError(RuntimeError):
     """A MILP solver failed for a reason other than a limit."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager

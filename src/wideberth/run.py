@@ -63,6 +63,10 @@ class Run:
     def paused(self) -> bool:
         return self._pauses > 0
 
+    def reserve(self, seconds: float) -> None:
+        """Stop this much earlier, to leave time for writing up a large solution."""
+        self.time_limit -= min(seconds, self.remaining / 2)
+
     def pause(self) -> None:
         """Hold the clock: loading and compiling code is not part of a solve."""
         with self._lock:

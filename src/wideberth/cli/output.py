@@ -18,7 +18,7 @@ def tell(message: str) -> None:
 
 
 def prepare(output: Path | None) -> None:
-    from wideberth.formats.text import require_writable
+    from wideberth.formats.atomic import require_writable
 
     if output:
         require_writable(output)
@@ -28,7 +28,7 @@ def deliver(document: Any, readable: Any, as_json: bool, output: Path | None) ->
     """Write the document to the file, and print it or its readable form."""
     from rich.console import Console
 
-    from wideberth.formats.text import write_text
+    from wideberth.formats.atomic import write_text
 
     text = json.dumps(document, allow_nan=False) if as_json or output else ""
     if as_json:

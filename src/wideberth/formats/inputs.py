@@ -8,12 +8,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from wideberth.errors import InputError, InputWarning, at
-from wideberth.formats.networks import read_network_file
-from wideberth.formats.networks.tables import place_nodes, read_links
+from wideberth.errors import InputError, at, warn
+from wideberth.formats.networks import read_network_file, read_places
+from wideberth.formats.networks.tables import read_links
 from wideberth.formats.networks.topohub import PREFIX, read_topohub, topohub_file
 from wideberth.lazy import load
 from wideberth.network.model import Network
+from wideberth.formats.encoding import legacy_encoding
+from wideberth.formats.text import reading
+from wideberth.network.placement import between_neighbours, with_places
 from wideberth.problems.keys import key
 
 # Each reader takes (a path or inline rows, the network, the instance's other keys).
@@ -41,12 +44,16 @@ class NetworkKeys:
     )
     round_km: bool = key("round lengths and distances to whole km, as the papers do", False)
     directed: bool = key("treat links as one-way, from source to target", False)
+    place_missing: bool = key("put nodes without coordinates between their neighbours", False)
+    encoding: str | None = key("the code page of files that are not Unicode, as cp1250", None)
 
 
 def locate(value: Any, folder: Path) -> Any:
     """A file name as an absolute path; anything else as it is."""
     if isinstance(value, str) and value.startswith(NOT_FILES):
         return value
+    if isinstance(value, str) and not os.path.exists(folder / value):  # noqa: PTH110
+        value = value.replace("\\", "/")  # perhaps written on Windows
     if isinstance(value, str | os.PathLike):
         return Path(os.path.abspath(folder / os.path.expanduser(value)))  # noqa: PTH100, PTH111
     return value
@@ -58,35 +65,39 @@ def file_hash(value: Any) -> str | None:
         value = topohub_file(value)
     if not isinstance(value, Path):
         return None
-    try:
-        with value.open("rb") as file:
-            return "sha256:" + hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{value}: cannot be read: {error.strerror}") from None
+    with at(value), reading(value, "bytes in a text table"), value.open("rb") as file:
+        return "sha256:" + hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def load_network(keys: NetworkKeys) -> Network:
     source = keys.network
-    with at(_place("network", source)):
-        if isinstance(source, Network):
-            network = source
-        elif isinstance(source, Path):
-            network = read_network_file(source)
-        elif isinstance(source, str):
-            network = read_topohub(source)
-        elif isinstance(source, list):
-            network = read_links(_rows(source), "network")
-        else:
-            network = Network.from_networkx(source)
-    if keys.nodes is not None:
+    with legacy_encoding(keys.encoding):
         with at(_place("nodes", keys.nodes)):
-            network = place_nodes(network, _rows(keys.nodes))
+            places = None if keys.nodes is None else read_places(_rows(keys.nodes))
+        with at(_place("network", source)):
+            spellings = [node.name for node in places.nodes] if places else []
+            if isinstance(source, Network):
+                network = source
+            elif isinstance(source, Path):
+                network = read_network_file(source, spellings)
+            elif isinstance(source, str):
+                network = read_topohub(source)
+            elif isinstance(source, list):
+                network = read_links(_rows(source), "network", spellings)
+            else:
+                network = Network.from_networkx(source)
+    if places:
+        with at(_place("nodes", keys.nodes)):
+            network = with_places(network, places)
+    if keys.place_missing:
+        network = between_neighbours(network)
     if network.claims_directed and not (keys.directed or network.directed):
-        message = (
+        warn(
             f"{network.name} says that it is directed, but its links are taken as two-way; "
             "set directed = true for one-way links"
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
+    if network.pixels:
+        warn(f"{network.name} has pixel coordinates, not degrees; a pixel is taken as a km")
     wanted = {
         "round_km": keys.round_km,
         "directed": keys.directed,
@@ -100,7 +111,7 @@ def load_network(keys: NetworkKeys) -> Network:
 
 
 def load_input(name: str, source: Any, network: Network, keys: Mapping[str, Any]) -> Any:
-    with at(_place(name, source)):
+    with at(_place(name, source)), legacy_encoding(keys["encoding"]):
         if name not in ("regions", "plan") and not isinstance(source, str):
             source = _rows(source)
         elif isinstance(source, str) and name != "supply":

@@ -1,6 +1,7 @@
 """Instance files, and the way from keys to a problem."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -51,11 +52,29 @@ def read_network(network: Any, **keys: Any) -> Network:
 
 def read_keys(path: Path) -> dict[str, Any]:
     """An instance file's keys, with its paths made absolute."""
+    text, keys = read_text(path), {}
     try:
-        keys = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"not valid TOML: {error}") from None
-    return {k: locate(v, path.parent) if k in FILE_KEYS else v for k, v in keys.items()}
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError("not valid TOML: it is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"not valid TOML: {error}{_toml_hint(text)}") from None
+    for written, value in document.items():
+        if (name := written.strip().lower().replace("-", "_")) in keys:
+            raise InputError(f"the key {name!r} is given twice")
+        keys[name] = locate(value, path.parent) if name in FILE_KEYS else value
+    return keys
+
+
+def _toml_hint(text: str) -> str:
+    hints = {
+        r"[“”„‘’]": "use straight quotes",
+        r"=\s*\d+,\d": "write a decimal point, not a comma",
+        r"=\s*[\d.]+\s*%": 'put a percentage in quotes, as "99.99%"',
+        r'=\s*"[^"\n]*\\': "write paths with forward slashes",
+        r"=\s*(True|False|TRUE|FALSE)": "write true and false in lower case",
+    }
+    return "".join(f"; {hint}" for pattern, hint in hints.items() if re.search(pattern, text))
 
 
 def all_keys(problem: object) -> dict[str, Key]:

@@ -1,65 +1,95 @@
-"""The one place where files become text, and text becomes files."""
+"""The one place where files become text, and text becomes JSON or XML."""
 
-import codecs
 import json
-import os
-import secrets
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+import numpy as np
 
 from wideberth.errors import InputError
+from wideberth.formats.encoding import encoding_of
+from wideberth.network.limits import require_within
+
+_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def reading(path: Path, limit: str = "bytes in a file") -> Iterator[None]:
+    """Refuse a file that is absent or too large, and word any failure to read it."""
     try:
-        return path.read_bytes()
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+        if "\0" in str(path) or (path.exists() and not path.is_file()):
+            raise InputError("cannot be read: it is not a plain file")
+        require_within(limit, path.stat().st_size)
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    except UnicodeError as error:
+        raise InputError(f"is not text: {getattr(error, 'reason', error)}") from None
+
+
+def open_text(path: Path) -> TextIO:
+    """The file as text with plain newlines. Use it within ``reading``."""
+    return path.open(encoding=encoding_of(path))
 
 
 def read_text(path: Path) -> str:
-    data = read_bytes(path)
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: not UTF-8 text") from None
+    with reading(path), open_text(path) as file:
+        return file.read().lstrip("\ufeff").rstrip("\x1a")
 
 
 def parse_json(text: str) -> Any:
+    marks = np.frombuffer(re.sub(r"[^][{}]+", "", _JSON_STRING.sub("", text)).encode(), np.uint8)
+    depth = np.cumsum(np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32)
+    require_within("levels of nesting", int(depth.max(initial=0)))
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except ValueError:
+        raise InputError("a number has too many digits") from None
+
+
+def parse_xml(path: Path) -> Element:
+    """The document, without namespaces. Entities are refused: they can expand without end."""
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate("utf-8"), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        require_within("levels of nesting", depth := depth + 1)
+        builder.start(tag.rpartition(":")[2], attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag.rpartition(":")[2])
+
+    def refuse(name: str, *_: object) -> None:
+        raise InputError(f"line {parser.CurrentLineNumber}: the XML entity {name!r} is not allowed")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse
+    text = read_text(path)
+    try:
+        parser.Parse(text.lstrip(), True)
+    except expat.ExpatError as error:
+        line = error.lineno + text[: len(text) - len(text.lstrip())].count("\n")
+        raise InputError(f"line {line}: not valid XML: {expat.ErrorString(error.code)}") from None
+    return builder.close()
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the path's place only if the block succeeds."""
-    scratch = path.with_name(f".{secrets.token_hex(4)}.{path.name}")
+def expecting(form: str) -> Iterator[None]:
+    """Word the failures that come from walking a document of the wrong shape."""
     try:
-        yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
-        scratch.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    finally:
-        if scratch.exists():
-            scratch.unlink()
-
-
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
-
-
-def require_writable(path: Path) -> None:
-    """Refuse a hopeless output path before the work, not after it."""
-    if path.is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder")
-    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise InputError(f"{path}: cannot be written: {path.parent} is not a writable folder")
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"not valid {form}: {error} is missing") from None
+    except (AttributeError, IndexError, TypeError, ValueError):
+        raise InputError(f"not valid {form}: a value has the wrong type or length") from None

@@ -4,6 +4,7 @@ import heapq
 import math
 
 from wideberth.kernels.compile import Floats
+from wideberth.network.disjoint import disjoint_paths
 from wideberth.network.model import Network
 from wideberth.network.route import Route
 from wideberth.problems.geodiverse_pair import GeodiversePair
@@ -13,9 +14,10 @@ from wideberth.run import Run
 
 def suurballe(problem: GeodiversePair, run: Run) -> Outcome:
     """The pair's length bounds every geodiverse pair, so it is optimal if it keeps D."""
-    pair = disjoint_pair(problem.network, problem.weights, *problem.ends)
-    if pair is None:
+    routes = disjoint_paths(problem.network, problem.weights, *problem.ends)
+    if routes is None:
         return Outcome(proven=True)
+    pair = routes[0], routes[1]
     separation = problem.geodiversity.separation(*pair)
     needed = problem.distance_km
     if separation < needed and not problem.strict:
@@ -26,73 +28,3 @@ def suurballe(problem: GeodiversePair, run: Run) -> Outcome:
     return Outcome(None, problem.value(pair), details=problem.describe_attempt(pair), notes=(note,))
 
 
-def disjoint_pair(
-    network: Network, weights: Floats, source: int, target: int, *, share_nodes: bool = False
-) -> tuple[Route, Route] | None:
-    """Two rounds of Dijkstra, the second on reduced costs with the first path reversed.
-
-    Node v is split into an entry 2v and an exit 2v + 1. Edge e ^ 1 undoes edge e.
-    """
-    edges: list[tuple[int, int, float, int]] = []  # tail, head, cost, link
-
-    def connect(tail: int, head: int, cost: float, link: int) -> None:
-        edges.extend([(tail, head, cost, link), (head, tail, -cost, link)])
-
-    for node in range(len(network.nodes)):
-        for _ in range(2 if share_nodes else 1):
-            connect(2 * node, 2 * node + 1, 0.0, -1)
-    for tail, head, link in zip(*(array.tolist() for array in network.arcs[1:]), strict=True):
-        connect(2 * tail + 1, 2 * head, float(weights[link]), link)
-    is_open = [edge % 2 == 0 for edge in range(len(edges))]
-    potential = [0.0] * (2 * len(network.nodes))
-    for _ in range(2):
-        via = _dijkstra(edges, is_open, potential, 2 * source + 1)
-        node = 2 * target
-        if node not in via:
-            return None
-        while (edge := via[node]) >= 0:
-            is_open[edge], is_open[edge ^ 1] = False, True
-            node = edges[edge][0]
-    used = [edges[edge] for edge in range(0, len(edges), 2) if not is_open[edge]]
-    return _split(network, source, target, [(t // 2, h // 2, k) for t, h, _, k in used if k >= 0])
-
-
-def _dijkstra(
-    edges: list[tuple[int, int, float, int]],
-    is_open: list[bool],
-    potential: list[float],
-    start: int,
-) -> dict[int, int]:
-    """The edge into each reached node. The potentials become the distances."""
-    onward: list[list[int]] = [[] for _ in potential]
-    for edge, (tail, _, cost, _) in enumerate(edges):
-        if is_open[edge] and math.isfinite(cost):
-            onward[tail].append(edge)
-    via: dict[int, int] = {}
-    before, queue = potential.copy(), [(0.0, start, -1)]
-    while queue:
-        reduced, node, edge = heapq.heappop(queue)
-        if node in via:
-            continue
-        via[node], potential[node] = edge, before[node] + reduced
-        for edge in onward[node]:
-            _, head, cost, _ = edges[edge]
-            heapq.heappush(queue, (reduced + cost + before[node] - before[head], head, edge))
-    return via
-
-
-def _split(
-    network: Network, source: int, target: int, steps: list[tuple[int, int, int]]
-) -> tuple[Route, Route]:
-    """Two paths from a flow of two units. A free link taken both ways cancels out."""
-    steps = [step for step in steps if (step[1], step[0], step[2]) not in steps]
-    routes = []
-    for _ in range(2):
-        node, links = source, []
-        while node != target:
-            step = next(step for step in steps if step[0] == node)
-            steps.remove(step)
-            node = step[1]
-            links.append(step[2])
-        routes.append(Route.through(network, source, target, links))
-    return routes[0], routes[1]

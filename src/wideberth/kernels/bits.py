@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from wideberth.kernels.compile import Bits, Flags, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, leaf
 
 
 def empty_sets(count: int, size: int) -> Bits:
@@ -78,4 +78,15 @@ def count_common(first: Bits, second: Bits) -> int:
     total = 0
     for word in range(len(first)):
         total += popcount(first[word] & second[word])
+    return total
+
+
+@leaf
+def weight_of(words: Bits, weights: Floats) -> float:
+    total = 0.0
+    for word in range(len(words)):
+        members = words[word]
+        while members:
+            total += weights[64 * word + lowest_bit(members)]
+            members &= members - np.uint64(1)
     return total

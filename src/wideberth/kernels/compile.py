@@ -21,6 +21,12 @@ def kernel(function: _Function) -> _Function:
     return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
 
 
+def vectorised(function: _Function) -> _Function:
+    """A leaf whose sums may be reordered, so that they run on vector instructions."""
+    options = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "_nrt": False}
+    return numba.njit(cache=True, nogil=True, **options)(function)
+
+
 def leaf(function: _Function) -> _Function:
     """A kernel that neither allocates nor returns an array, and so needs no reference counts."""
     return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function)

@@ -7,7 +7,7 @@ import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, has, unite
 from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel
-from wideberth.kernels.pair_search import BOTH_DOWN, pair_value, room_beside
+from wideberth.kernels.pair_search import BOTH_DOWN, pair_value, partner
 from wideberth.kernels.shortest import Scratch, measure_ahead, onward_arc, shortest
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def gapgp_pair(
         for link in range(len(weights)):
             if has(path, link):
                 unite(banned, conflicts[link])
-        room = room_beside(BOTH_DOWN, length, best)
+        room = partner(length, best)
         other = shortest(arcs, weights, banned, source, target, room, work, found)
         if pair_value(BOTH_DOWN, length, other) < best:
             best = pair_value(BOTH_DOWN, length, other)

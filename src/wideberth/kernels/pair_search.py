@@ -1,8 +1,12 @@
 """Exact branch and bound for the best pair of paths with no conflicting links.
 
-Take both shortest paths. If a link of one conflicts with the other, then either that link is
-off its path, or all that conflicts with it is off the other path. The two lengths bound any
-objective that rises with both.
+Take both shortest paths. If a link of the lighter one conflicts with the other, then either that
+link is off the lighter path, or all that conflicts with it is off the other. The two lengths
+bound any objective that rises with both.
+
+Branching prefers links that have ended subproblems before, so that a bottleneck is found once
+and not under every choice made elsewhere. It does not fix which path gets which side of the end
+nodes: the wrong way round they must cross, and no local branching shows that.
 """
 
 import math
@@ -19,18 +23,20 @@ if TYPE_CHECKING:
 
 TOTAL = 0  # the sum of the two lengths
 BOTH_DOWN = 1  # the chance that both paths are down; weights are -ln(availability)
+SHORTFALL = 2  # the weight to shed before BOTH_DOWN meets the goal's limit
 
-# A search that proves hard starts again, branching first on the links that ended subproblems.
-# That finds a bottleneck once, instead of once under every choice made elsewhere. It also
-# varies which path gets which side of the target: the wrong way round they must cross, and no
-# local branching shows that.
+# A search that proves hard starts again, to use at the top what it has learned.
 FIRST_RESTART_NODES = 200
+UNLIMITED = 2**62
+MEMORY = 0.5  # how much blame carries over to the next search, which is often a similar one
 
 
 class Goal(NamedTuple):
     kind: int
     cutoff: float  # only pairs strictly below this value count
     enough: float  # the first pair at or below this value ends the search
+    limit: float = 0.0
+    effort: int = UNLIMITED  # subproblems, after which the search gives up with its bound
 
 
 class Search(NamedTuple):
@@ -40,136 +46,92 @@ class Search(NamedTuple):
     banned: Bits
     paths: Bits
     lengths: Floats
+    values: Floats
     blame: Floats
     best: Bits
 
 
 @kernel
 def new_search(arcs: "Arcs", links: int) -> Search:
-    degree = 0
-    for node in range(len(arcs.first) - 1):
-        degree = max(degree, arcs.first[node + 1] - arcs.first[node])
     # Each level bans a link on one side and leaves one sibling behind.
-    depth, words = 2 * links + degree * degree // 2 + 3, (links + 63) // 64
+    depth, words = 2 * links + 4, (links + 63) // 64
     return Search(
         new_scratch(arcs),
         np.empty((depth, 2, words), np.uint64),
         np.empty((depth, 2, words), np.uint64),
         np.empty((depth, 2)),
-        np.empty(links),
+        np.empty(depth),
+        np.ones(links),
         np.zeros((2, words), np.uint64),
     )
 
 
 @leaf
 def pair_value(kind: int, first: float, second: float) -> float:
+    """A pair's TOTAL or BOTH_DOWN value."""
     if kind == TOTAL or first + second == np.inf:
         return first + second
     return math.expm1(-first) * math.expm1(-second)
 
 
 @leaf
-def room_beside(kind: int, other: float, cutoff: float) -> float:
-    """How long a path may be if the pair is to stay within the cutoff."""
-    if kind == TOTAL:
-        return cutoff - other
-    down = -math.expm1(-other)
-    return -math.log1p(-cutoff / down) if cutoff < down else np.inf
+def partner(weight: float, limit: float) -> float:
+    """The greatest weight of a path that, beside this one, keeps BOTH_DOWN within the limit."""
+    down = -math.expm1(-weight)
+    return -math.log1p(-limit / down) if limit < down else np.inf
 
 
 @leaf
-def _value(kind: int, work: Search, level: int) -> float:
-    return pair_value(kind, work.lengths[level, 0], work.lengths[level, 1])
+def shortfall(first: float, second: float, limit: float) -> float:
+    """The least weight that a pair must shed to meet the limit: all from its lighter path.
+
+    It is negative for a pair that has weight to spare.
+    """
+    if first + second == np.inf:
+        return np.inf
+    return min(first, second) - partner(max(first, second), limit)
+
+
+@leaf
+def _room(goal: Goal, other: float, cutoff: float) -> float:
+    """How long a path may be if the pair is to stay within the cutoff."""
+    if goal.kind == TOTAL:
+        return cutoff - other
+    if goal.kind == BOTH_DOWN:
+        return partner(other, cutoff)
+    return max(cutoff + partner(other, goal.limit), partner(other - cutoff, goal.limit))
+
+
+@leaf
+def _value(goal: Goal, first: float, second: float) -> float:
+    if goal.kind == SHORTFALL:
+        return shortfall(first, second, goal.limit)
+    return pair_value(goal.kind, first, second)
 
 
 @leaf
 def _copy(work: Search, origin: int, to: int) -> None:
     for side in range(2):
-        assign(work.banned[to, side], work.banned[origin, side])
-        assign(work.paths[to, side], work.paths[origin, side])
+        for word in range(work.banned.shape[2]):
+            work.banned[to, side, word] = work.banned[origin, side, word]
+            work.paths[to, side, word] = work.paths[origin, side, word]
         work.lengths[to, side] = work.lengths[origin, side]
+    work.values[to] = work.values[origin]
 
 
 @leaf
-def _swap(work: Search, one: int, other: int) -> None:
-    spare = len(work.lengths) - 1
-    _copy(work, one, spare)
-    _copy(work, other, one)
-    _copy(work, spare, other)
-
-
-@leaf
-def _sink(kind: int, work: Search, level: int, floor: int) -> None:
-    """Move the top subproblem down past those with a better bound, but not below the floor."""
-    while level > floor and _value(kind, work, level) > _value(kind, work, level - 1):
-        _swap(work, level, level - 1)
-        level -= 1
-
-
-@leaf
-def _commit(arcs: "Arcs", conflicts: Bits, banned: Bits, side: int, link: int, end: int) -> None:
-    """Put a link on one side. If it touches the end node, no other link there can follow."""
-    unite(banned[1 - side], conflicts[link])
-    if _touches(arcs, link, end):
-        for arc in range(arcs.first[end], arcs.first[end + 1]):
-            if arcs.link[arc] != link:
-                add(banned[side], arcs.link[arc])
-
-
-@leaf
-def _touches(arcs: "Arcs", link: int, node: int) -> bool:
-    found = False
-    for arc in range(arcs.first[node], arcs.first[node + 1]):
-        found |= arcs.link[arc] == link
-    return found
-
-
-@leaf
-def _open(
-    arcs: "Arcs", conflicts: Bits, weights: Floats, source: int, goal: Goal, work: Search
-) -> int:
-    """A subproblem for each pair of first links, which also removes the mirror images."""
-    size, ahead = 0, work.scratch.ahead
-    for one in range(arcs.first[source], arcs.first[source + 1]):
-        for other in range(one + 1, arcs.first[source + 1]):
-            if has(conflicts[arcs.link[one]], arcs.link[other]):
-                continue
-            clear(work.banned[size, 0])
-            clear(work.banned[size, 1])
-            for side in range(2):
-                arc = other if side else one
-                _commit(arcs, conflicts, work.banned[size], side, arcs.link[arc], source)
-                work.lengths[size, side] = weights[arcs.link[arc]] + ahead[arcs.head[arc]]
-                # The other side's first link is banned here, so this stand-in gets rerouted.
-                clear(work.paths[size, side])
-                add(work.paths[size, side], arcs.link[one if side else other])
-            if _value(goal.kind, work, size) < goal.cutoff:
-                _sink(goal.kind, work, size, 0)
-                size += 1
-    return size
-
-
-@leaf
-def _reroute(
-    arcs: "Arcs",
-    weights: Floats,
-    source: int,
-    target: int,
-    kind: int,
-    cutoff: float,
-    work: Search,
-    level: int,
-) -> bool:
-    """Replace each path that uses a banned link. Says whether the subproblem can still win."""
-    for side in range(2):
-        banned, path = work.banned[level, side], work.paths[level, side]
-        if count_common(banned, path):
-            room = room_beside(kind, work.lengths[level, 1 - side], cutoff) * (1 + 1e-12)
-            length = shortest(arcs, weights, banned, source, target, room, work.scratch, path)
-            work.lengths[level, side] = length
-            if length == np.inf:
-                return False
-    return _value(kind, work, level) < cutoff
+def _worst_conflict(conflicts: Bits, paths: Bits, blame: Floats) -> int:
+    """The lighter path's link to branch on, or -1 if the paths do not conflict."""
+    most, chosen = 0.0, -1
+    for word in range(paths.shape[1]):
+        members = paths[0, word]
+        while members:
+            link = 64 * word + lowest_bit(members)
+            members &= members - np.uint64(1)
+            clashes = blame[link] * count_common(conflicts[link], paths[1])
+            if clashes > most:
+                most, chosen = clashes, link
+    return chosen
 
 
 @leaf
@@ -188,77 +150,68 @@ def best_pair(
     The pair itself is left in ``work.best``. The two numbers are equal after a complete search
     that found one.
     """
-    kind, cutoff, best = goal.kind, goal.cutoff, np.inf
-    measure_ahead(arcs, weights, source, target, work.scratch)
-    size = _open(arcs, conflicts, weights, source, goal, work)
-    nodes, restart, proven, coin = 0, FIRST_RESTART_NODES, -np.inf, 1
-    for link in range(len(weights)):
-        work.blame[link] = 1.0
-    while size and not stop[0]:
+    scratch, banned, paths, lengths, values, blame, _ = work
+    measure_ahead(arcs, weights, source, target, scratch)
+    root = len(values) - 2
+    clear(banned[root, 0])
+    clear(banned[root, 1])
+    length = shortest(arcs, weights, banned[root, 0], source, target, np.inf, scratch, paths[root, 0])
+    assign(paths[root, 1], paths[root, 0])
+    lengths[root, 0] = lengths[root, 1] = length
+    proven = values[root] = _value(goal, length, length)
+    for link in range(len(blame)):
+        blame[link] = 1.0 + MEMORY * blame[link]
+    _copy(work, root, 0)
+    cutoff, best, size, nodes, restart = goal.cutoff, np.inf, 1, 0, FIRST_RESTART_NODES
+    coin = 1
+    while size and nodes < goal.effort and not stop[0]:
         if nodes > restart:
-            proven = max(proven, _lowest(kind, cutoff, work, size))
-            size = _open(arcs, conflicts, weights, source, Goal(kind, cutoff, goal.enough), work)
-            restart += max(FIRST_RESTART_NODES, restart // 3)
-            continue
+            proven = max(proven, _lowest(values, size))
+            _copy(work, root, 0)
+            size, restart = 1, restart + max(FIRST_RESTART_NODES, restart // 2)
         size -= 1
-        if _value(kind, work, size) >= cutoff:
-            continue
-        if not _reroute(arcs, weights, source, target, kind, cutoff, work, size):
+        if values[size] >= cutoff:
             continue
         nodes += 1
-        side, link = _worst_conflict(arcs, conflicts, target, work.paths[size], work.blame)
+        link = _worst_conflict(conflicts, paths[size], blame)
         if link < 0:
-            best = cutoff = _value(kind, work, size)
-            assign(work.best[0], work.paths[size, 0])
-            assign(work.best[1], work.paths[size, 1])
+            best = cutoff = _value(goal, lengths[size, 0], lengths[size, 1])
+            assign(work.best[0], paths[size, 0])
+            assign(work.best[1], paths[size, 1])
             if best <= goal.enough:
-                break
+                return best, min(best, max(proven, _lowest(values, size)))
             continue
-        floor = size
-        _copy(work, size, size + 1)
-        add(work.banned[size, side], link)
-        _commit(arcs, conflicts, work.banned[size + 1], side, link, target)
-        for child in range(floor, floor + 2):
-            if _reroute(arcs, weights, source, target, kind, cutoff, work, child):
-                if child != size:
-                    _copy(work, child, size)
-                if size > floor and nodes > FIRST_RESTART_NODES and _touches(arcs, link, target):
-                    coin = (coin * 48271) % 2147483647
-                    if coin & 64:
-                        _swap(work, size, floor)
-                else:
-                    _sink(kind, work, size, floor)
-                size += 1
-            else:
-                work.blame[link] += nodes
-    return best, min(cutoff, max(proven, _lowest(kind, cutoff, work, size)))
-
-
-@leaf
-def _lowest(kind: int, cutoff: float, work: Search, size: int) -> float:
-    for level in range(size):
-        cutoff = min(cutoff, _value(kind, work, level))
-    return cutoff
-
-
-@leaf
-def _worst_conflict(
-    arcs: "Arcs", conflicts: Bits, target: int, paths: Bits, blame: Floats
-) -> tuple[int, int]:
-    """The side and link to branch on, or link -1 if the paths do not conflict."""
-    for arc in range(arcs.first[target], arcs.first[target + 1]):
+        parent = size
+        _copy(work, parent, parent + 1)
+        add(banned[parent, 0], link)
+        unite(banned[parent + 1, 1], conflicts[link])
         for side in range(2):
-            link = arcs.link[arc]
-            if has(paths[side], link) and count_common(conflicts[link], paths[1 - side]):
-                return side, link
-    most, chosen_side, chosen = 0.0, 0, -1
-    for side in range(2):
-        for word in range(paths.shape[1]):
-            members = paths[side, word]
-            while members:
-                link = 64 * word + lowest_bit(members)
-                members &= members - np.uint64(1)
-                clashes = blame[link] * count_common(conflicts[link], paths[1 - side])
-                if clashes > most:
-                    most, chosen_side, chosen = clashes, side, link
-    return chosen_side, chosen
+            child = parent + side
+            room = _room(goal, lengths[child, 1 - side], cutoff) * (1 + 1e-12)
+            lengths[child, side] = shortest(
+                arcs, weights, banned[child, side], source, target, room, scratch, paths[child, side]
+            )
+            lighter = lengths[child, 0]
+            values[child] = _value(goal, lighter, max(lighter, lengths[child, 1]))
+            if values[child] >= cutoff:
+                blame[link] += nodes
+                continue
+            if child != size:
+                _copy(work, child, size)
+            size += 1
+        # The better child goes on top. After a restart chance has a say, to escape a bad corner.
+        coin = coin * 48271 % 2147483647
+        contrary = nodes > FIRST_RESTART_NODES and coin % 8 == 0
+        if size == parent + 2 and (values[parent + 1] > values[parent]) != contrary:
+            _copy(work, parent, root + 1)
+            _copy(work, parent + 1, parent)
+            _copy(work, root + 1, parent + 1)
+    return best, min(cutoff, max(proven, _lowest(values, size)))
+
+
+@leaf
+def _lowest(values: Floats, size: int) -> float:
+    lowest = np.inf
+    for level in range(size):
+        lowest = min(lowest, values[level])
+    return lowest

@@ -10,7 +10,7 @@ import numpy as np
 
 from wideberth.kernels.bits import assign, has
 from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf
-from wideberth.kernels.pair_search import TOTAL, Goal, Search, best_pair
+from wideberth.kernels.pair_search import TOTAL, UNLIMITED, Goal, Search, best_pair
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs
@@ -96,7 +96,7 @@ def widest_pair(
     """
     low = NEVER
     high = min(wanted, widest_at(arcs, apart, source), widest_at(arcs, apart, target))
-    any_pair = Goal(TOTAL, np.inf, np.inf)
+    any_pair = Goal(TOTAL, np.inf, np.inf, 0.0, UNLIMITED)
     trial = 0.0  # an easy search first, so that a stop leaves a pair in hand
     while low < high and not stop[0]:
         fill_conflicts(apart, trial, conflicts)
@@ -111,3 +111,18 @@ def widest_pair(
         middle = (low + high) / 2
         trial = high if trial == 0 or middle <= low else middle
     return low, high
+
+
+@leaf
+def share_along_chains(arcs: "Arcs", conflicts: Bits, source: int, target: int) -> None:
+    """Two links at an inner node of degree two are used together, so each gets both's conflicts."""
+    changed = True
+    while changed:
+        changed = False
+        for node in range(len(arcs.first) - 1):
+            arc = arcs.first[node]
+            if arcs.first[node + 1] == arc + 2 and node != source and node != target:
+                one, other = conflicts[arcs.link[arc]], conflicts[arcs.link[arc + 1]]
+                for word in range(len(one)):
+                    changed |= one[word] != other[word]
+                    one[word] = other[word] = one[word] | other[word]

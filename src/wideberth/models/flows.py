@@ -16,7 +16,7 @@ class Flows:
 
     Arcs into a path's source or out of its target get no variable, nor do those that
     ``allowed`` (by arc, or by path and arc) rules out. A solution may hold cycles beside a path;
-    reading it drops them.
+    reading it drops them. ``present[path]``, a variable, makes the paths optional.
     """
 
     def __init__(
@@ -25,6 +25,7 @@ class Flows:
         network: Network,
         ends: Sequence[tuple[int, int]],
         allowed: NDArray[np.bool_] | None = None,
+        present: Any = None,
     ) -> None:
         self.model, self.network, self.ends = model, network, ends
         self.paths = range(len(ends))
@@ -48,17 +49,18 @@ class Flows:
         @model.Constraint(self.paths, range(len(network.nodes)))
         def flow_is_conserved(m: Any, path: int, node: int) -> Any:
             supply = (node == ends[path][0]) - (node == ends[path][1])
+            supply = supply if present is None or not supply else supply * present[path]
             return holds(self.leaves(path, node) - self.enters(path, node) == supply)
 
     def uses(self, path: int, link: int) -> Any:
         """1 if the path takes the link, in either direction."""
-        return self._total(path, self._of_link[link])
+        return self.total(path, self._of_link[link])
 
     def enters(self, path: int, node: int) -> Any:
-        return self._total(path, self._into[node])
+        return self.total(path, self._into[node])
 
     def leaves(self, path: int, node: int) -> Any:
-        return self._total(path, self._out_of[node])
+        return self.total(path, self._out_of[node])
 
     def weight(self, path: int, weights: Any) -> Any:
         """The sum of the link weights along the path."""
@@ -68,11 +70,20 @@ class Flows:
             if (path, arc) in self._flow
         )
 
+    def order_by_first_link(self) -> None:
+        """Where the paths are alike, allow only one of their orders; see ``in_order``."""
+        leaving = self._out_of[self.ends[0][0]]
+
+        @self.model.Constraint(self.paths[1:], range(len(leaving)))
+        def first_links_are_in_order(m: Any, path: int, rank: int) -> Any:
+            early = leaving[: rank + 1]
+            return holds(self.total(path, early) <= self.total(path - 1, early))
+
     def start_from(self, routes: Sequence[Route]) -> None:
         steps = [set(zip(route.nodes, route.links, strict=False)) for route in routes]
         for (path, arc), variable in self._flow.items():
             tail, _, link = self._arcs[arc]
-            variable.set_value(int((tail, link) in steps[path]))
+            variable.set_value(int(path < len(steps) and (tail, link) in steps[path]))
 
     def route(self, path: int) -> Route:
         """The simple path that the variables hold."""
@@ -86,8 +97,12 @@ class Flows:
     def routes(self) -> tuple[Route, ...]:
         return tuple(self.route(path) for path in self.paths)
 
-    def _total(self, path: int, arcs: list[int]) -> Any:
+    def total(self, path: int, arcs: list[int]) -> Any:
         return sum(self._flow[path, arc] for arc in arcs if (path, arc) in self._flow)
+
+
+def in_order(routes: Sequence[Route]) -> list[Route]:
+    return sorted(routes, key=lambda route: route.links[0])
 
 
 def holds(relation: Any) -> Any:

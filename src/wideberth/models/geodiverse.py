@@ -16,7 +16,7 @@ import pyomo.environ as pyo
 from wideberth.kernels.bits import pack
 from wideberth.kernels.compile import Flags, Floats
 from wideberth.kernels.presolve import hopeful_arcs
-from wideberth.models.flows import Flows, holds
+from wideberth.models.flows import Flows, in_order
 from wideberth.network.route import Route
 from wideberth.problems.geodiversity import Geodiversity
 
@@ -73,15 +73,10 @@ class _PairModel:
         self.model = model = pyo.ConcreteModel(name=name)
         self.flows = flows = Flows(model, network, [geodiversity.ends] * 2, hopeful)
         keep_apart(model, flows, geodiversity, distance_km)
-        first_links = network.arcs.link[network.arcs.tail == source].tolist()
-
-        @model.Constraint(range(len(first_links)))
-        def path_zero_takes_the_earlier_first_link(m: Any, rank: int) -> Any:
-            earlier = sum(flows.uses(0, link) for link in first_links[:rank])
-            return holds(sum(flows.uses(1, link) for link in first_links[: rank + 1]) <= earlier)
+        flows.order_by_first_link()
 
     def start_from(self, routes: Sequence[Route]) -> None:
-        self.flows.start_from(sorted(routes, key=lambda route: route.links[0]))
+        self.flows.start_from(in_order(routes))
 
 
 class CheapestPairModel(_PairModel):

@@ -1,12 +1,14 @@
 """Where every reader's nodes and links are validated, named and put together."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from wideberth.errors import InputError, at, unknown
+from wideberth.errors import InputError, at, listing, unknown
 from wideberth.network import values
+from wideberth.network.limits import require_within
 from wideberth.network.model import Link, Network, Node
 from wideberth.network.names import distinct_names
 from wideberth.network.surface import Position, segment_lengths
@@ -26,6 +28,8 @@ def position(x: object, y: object, planar: bool) -> Position | None:
     if x is None or y is None:
         raise InputError(f"{names[y is None]} is missing")
     east, north = values.number(x, names[0]), values.number(y, names[1])
+    if planar and max(abs(east), abs(north)) > 1e12:
+        raise InputError(f"({x}, {y}) is too far out to be a position in km")
     if not planar and abs(north) > 90:
         raise InputError(f"latitude is {y}, but must lie in [-90, 90]")
     if not planar and abs(east) > 360:
@@ -70,23 +74,30 @@ def _pair(value: Any) -> tuple[Any, Any]:
 
 
 class NetworkBuilder:
-    def __init__(self, name: str, *, planar: bool = False) -> None:
+    def __init__(self, name: str, *, planar: bool = False, pixels: bool = False) -> None:
         self.name = name
-        self.planar = planar
+        self.planar = planar or pixels
+        self.pixels = pixels
         self.notes: list[str] = []
         self._index: dict[str, int] = {}
         self._nodes: list[Node] = []
         self._links: list[Link] = []
 
     def __contains__(self, node_id: object) -> bool:
-        return str(node_id) in self._index
+        return _text(node_id) in self._index
+
+    def index(self, node_id: object) -> int:
+        if node_id not in self:
+            raise unknown("node", node_id, self._index)
+        return self._index[_text(node_id)]
 
     def add_node(self, node_id: object, attributes: Mapping[Any, Any]) -> None:
         """Add a node with an optional label or name, and optional coordinates."""
-        key, label = str(node_id), pick(attributes, _LABEL)
+        require_within("nodes", len(self._nodes) + 1)
+        key, label = _text(node_id), pick(attributes, _LABEL)
         if key in self._index:
             raise InputError(f"node {key!r} is defined twice")
-        label = None if label is None else str(label).strip()
+        label = None if label is None else _text(label).strip()
         with at(f"node {label or key!r}"):
             where = position(*coordinates(attributes), self.planar)
         self._index[key] = len(self._nodes)
@@ -95,13 +106,11 @@ class NetworkBuilder:
     def add_link(self, source: object, target: object, attributes: Mapping[Any, Any]) -> None:
         """Add a link by node ids, with any of a Link's other fields as attributes."""
         with at(f"link {source}–{target}"):
-            for end in (source, target):
-                if end not in self:
-                    raise unknown("node", end, self._index)
-            ends = self._index[str(source)], self._index[str(target)]
+            require_within("links", len(self._links) + 1)
+            ends = self.index(source), self.index(target)
             link_id, up = pick(attributes, ["id"]), pick(attributes, ["availability"])
             link = Link(
-                "" if link_id is None else str(link_id),
+                "" if link_id is None else _text(link_id),
                 *ends,
                 length_km=_amount(attributes, _LENGTH),
                 cost=_amount(attributes, ["cost"]),
@@ -122,11 +131,14 @@ class NetworkBuilder:
             [link.id for link in self._links],
             [f"{names[link.source]}--{names[link.target]}" for link in self._links],
         )
+        if repeated := [i for i, n in Counter(k.id for k in self._links).items() if i and n > 1]:
+            self.notes.append(f"links that share an id are named by their ends: {listing(repeated)}")
         return Network(
             self.name,
             tuple(replace(n, name=name) for n, name in zip(self._nodes, names, strict=True)),
             tuple(replace(link, id=i) for link, i in zip(self._links, link_ids, strict=True)),
             planar=self.planar,
+            pixels=self.pixels,
             notes=tuple(self.notes),
             **extras,
         )
@@ -147,6 +159,11 @@ class NetworkBuilder:
 
     def _km(self, line: Sequence[Position]) -> float:
         return math.fsum(segment_lengths(line, self.planar))
+
+
+def _text(name: object) -> str:
+    """JSON can hold halves of surrogate pairs, which no output can."""
+    return str(name).encode(errors="replace").decode()
 
 
 def _amount(attributes: Mapping[Any, Any], names: Sequence[str]) -> float | None:

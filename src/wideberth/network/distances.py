@@ -7,6 +7,7 @@ import numpy as np
 
 from wideberth.kernels.compile import Floats, Ints
 from wideberth.kernels.geometry import chords_between_lines, chords_to_lines, closest_of_lines
+from wideberth.network.limits import require_within
 from wideberth.network.model import Network
 from wideberth.network.surface import Position, chords_to_km, to_positions, to_vectors
 
@@ -29,6 +30,7 @@ def closest_points(one: Line, other: Line, planar: bool) -> tuple[list[list[floa
 class Distances:
     def __init__(self, network: Network) -> None:
         network.require_positions("measuring distances")
+        require_within("links whose distances are needed", len(network.links))
         self._network = network
         self._planar = network.planar
         self.lines = pack_lines([network.line(i) for i in range(len(network.links))], self._planar)
@@ -36,8 +38,12 @@ class Distances:
         self._nodes = to_vectors([n.position or (0, 0) for n in network.nodes], self._planar)
 
     @cached_property
+    def unrounded_link_link(self) -> Floats:
+        return chords_to_km(chords_between_lines(*self.lines, self._planar), self._planar)
+
+    @cached_property
     def link_link(self) -> Floats:
-        return self._km(chords_between_lines(*self.lines, self._planar))
+        return self._network.rounded(self.unrounded_link_link)
 
     @cached_property
     def node_link(self) -> Floats:

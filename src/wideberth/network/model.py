@@ -64,6 +64,7 @@ class Network:
     round_km: bool = False
     geodesic: bool = False  # lengths come from the geometry even where the file has its own
     # What else the file held:
+    pixels: bool = False  # the plane is a picture, and a pixel is taken as a km
     claims_directed: bool = False
     yearly_rate: float | None = None  # disasters a year
     srlgs: tuple["Zone", ...] = field(default=(), repr=False)
@@ -89,6 +90,14 @@ class Network:
     def links_between(self, one: int, other: int) -> list[int]:
         """The links that join two nodes, in either direction."""
         return self._links_by_ends.get(frozenset((one, other)), [])
+
+    def links_from(self, source: int, target: int) -> list[int]:
+        """As ``links_between``, but of one-way links only those that run this way, if any does."""
+        links = self.links_between(source, target)
+        return [k for k in links if not self.directed or self.links[k].source == source] or links
+
+    def links_at(self, node: int) -> list[int]:
+        return np.flatnonzero((self.ends == node).any(axis=1)).tolist()
 
     def describe_link(self, link: int) -> dict[str, str]:
         """A link as results name it."""
@@ -121,7 +130,7 @@ class Network:
             raise InputError(
                 f"{self.name}: {purpose} needs coordinates, which are missing for "
                 f"{listing(self.unplaced)}; give them in a table of name,latitude,longitude "
-                "with --nodes"
+                "with --nodes, or let --place-missing put them between their neighbours"
             )
 
     def line(self, link: int) -> tuple[Position, ...]:

@@ -64,6 +64,10 @@ class Route:
             "links": [network.links[link].id for link in self.links],
         }
 
+    @property
+    def hops(self) -> int:
+        return len(self.links)
+
     def total(self, weights: NDArray[np.float64]) -> float:
         return math.fsum(map(weights.item, self.links))
 

@@ -23,6 +23,7 @@ def survey(network: Network) -> dict[str, Any]:
         "links": len(network.links),
         "components": nx.number_connected_components(simple),
         "surface": "plane" if network.planar else "sphere",
+        "pixel_coordinates": network.pixels,
         "mean_degree": 2 * len(network.links) / len(network.nodes),
         "total_length_km": None if lengths is None else float(lengths.sum()),
         "mean_link_km": None if lengths is None else float(lengths.mean()),

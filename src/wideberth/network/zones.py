@@ -1,10 +1,17 @@
 """Risk zones: sets of links that one disaster takes down together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+from wideberth.errors import InputError
+
+if TYPE_CHECKING:
+    from wideberth.network.route import Route
 
 
 @dataclass(frozen=True)
@@ -29,3 +36,15 @@ class Zones:
         for row, zone in enumerate(self.zones):
             members[row, list(zone.links)] = True
         return members
+
+    @cached_property
+    def probabilities(self) -> NDArray[np.float64]:
+        for zone in self.zones:
+            if zone.probability is None and zone.links:
+                raise InputError(f"zone {zone.name!r} has no probability")
+        return np.array([zone.probability or 0.0 for zone in self.zones], dtype=np.float64)
+
+    def hits(self, routes: Sequence["Route"]) -> NDArray[np.int64]:
+        """How many of the routes each zone hits."""
+        crossed = (self.members[:, route.links].any(axis=1) for route in routes)
+        return sum(crossed, np.zeros(len(self.zones), np.int64))

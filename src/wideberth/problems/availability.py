@@ -29,15 +29,11 @@ class FallibleLinks(Problem):
     @cached_property
     def link_unavailability(self) -> Floats:
         """Equations 21 and 22 of de Sousa et al., where the file gives no availability."""
-        network = self.network
-        per_km = self.mttr_hours / (self.cable_cut_km * HOURS_A_YEAR)
-        return np.array(
-            [
-                per_km * network.lengths[i] if link.availability is None else 1 - link.availability
-                for i, link in enumerate(network.links)
-            ],
-            dtype=np.float64,
-        )
+        down = 1 - np.array([link.availability for link in self.network.links], dtype=np.float64)
+        if (unstated := np.isnan(down)).any():
+            per_km = self.mttr_hours / (self.cable_cut_km * HOURS_A_YEAR)
+            down[unstated] = per_km * self.network.lengths[unstated]
+        return down
 
 
 def as_weights(unavailability: Floats) -> Floats:

@@ -33,6 +33,7 @@ PROBLEMS = {
 
 def problem_class(name: object) -> "type[Problem]":
     """The class of ``safest-path`` is ``SafestPath`` in ``problems/safest_path.py``."""
-    if not isinstance(name, str) or name not in PROBLEMS:
+    name = str(name).strip().lower()
+    if name not in PROBLEMS:
         raise unknown("problem", name, PROBLEMS)
     return load(f"problems.{name.replace('-', '_')}:{name.title().replace('-', '')}")

@@ -1,5 +1,6 @@
 """Keys: the fields of a dataclass that instance files and flags can set."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from functools import cache
@@ -14,6 +15,15 @@ from wideberth.network import values
 def _a_real_number(value: object) -> object:
     if isinstance(value, bool) or str(value).lower().lstrip("+-") == "nan":
         raise ValueError("Input should be a finite number")
+    if isinstance(value, str) and re.fullmatch(r"\s*\d+,(\d{1,2}|\d{4,})\s*%?|\s*0,\d+", value):
+        return value.replace(",", ".")  # a decimal comma, where it cannot mark thousands
+    return value
+
+
+def _percentage(value: object) -> object:
+    value = _a_real_number(value)
+    if isinstance(value, str) and re.fullmatch(r"\s*\d+([.,]\d*)?\s*%\s*", value):
+        return float(value.replace(",", ".").strip(" %") + "e-2")
     return value
 
 
@@ -35,12 +45,16 @@ _Number = BeforeValidator(_a_real_number)
 CommaSeparated = BeforeValidator(_as_list)
 NonNegative = Annotated[float, _Number, Field(ge=0, allow_inf_nan=False)]
 Positive = Annotated[float, _Number, Field(gt=0, allow_inf_nan=False)]
-Probability = Annotated[float, _Number, Field(ge=0, le=1, allow_inf_nan=False)]
-Availability = Annotated[float, _Number, AfterValidator(_availability)]
+_Share = BeforeValidator(_percentage)
+Probability = Annotated[float, _Share, Field(ge=0, le=1, allow_inf_nan=False)]
+Availability = Annotated[float, _Share, AfterValidator(_availability)]
 Count = Annotated[int, _Number, Field(ge=1, lt=2**31)]
+PathCount = Annotated[int, _Number, Field(ge=1, le=64)]
 Seed = Annotated[int, _Number, Field(ge=0, lt=2**63)]
 Name = Annotated[str, BeforeValidator(_as_name)]
 Names = Annotated[tuple[Name, ...], CommaSeparated]
+
+_NAMED = (Name, Names)
 
 # "value": checked against its annotation. "node": the same, then matched to the network's
 # nodes. "file": a path or inline rows, turned into an object by the reader of that key's name.
@@ -67,6 +81,8 @@ class Key:
         """The value in the key's own type; text from the command line is converted."""
         if self.kind == "file":
             return value
+        if isinstance(value, str) and self.kind == "value" and self.annotation not in _NAMED:
+            value = value.strip().lower()
         try:
             return _adapter(self.annotation).validate_python(value)
         except ValidationError as error:

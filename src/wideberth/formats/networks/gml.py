@@ -2,11 +2,14 @@
 
 import html
 import re
+from pathlib import Path
 from typing import Any
 
+from wideberth.formats.text import read_text
 from wideberth.errors import InputError, at
 from wideberth.network import values
 from wideberth.network.builder import NetworkBuilder, coordinates, looks_planar
+from wideberth.network.limits import require_within
 from wideberth.network.model import Network
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
@@ -21,21 +24,29 @@ class _Block(dict[str, Any]):
 
     def put(self, name: str, value: Any) -> None:
         self.entries.append((name, value))
+        if name == "pos" and name in self:  # NetworkX writes a tuple as a repeated key
+            self[name] = [v for k, v in self.entries if k == name][:2]
         self.setdefault(name, value)
 
     def blocks(self, name: str) -> list["_Block"]:
         return [v for k, v in self.entries if k == name and isinstance(v, _Block)]
 
 
-def read_gml(text: str, name: str) -> Network:
-    graphs = _parse(text).blocks("graph")
+def read_gml(path: Path) -> Network:
+    graphs = _parse(read_text(path)).blocks("graph")
     if len(graphs) != 1:
         raise InputError(f"holds {len(graphs)} graphs, not one")
     graph = graphs[0]
-    builder = NetworkBuilder(name, planar=looks_planar(graph.blocks("node")))
-    for node in graph.blocks("node"):
+    nodes = graph.blocks("node")
+    # Drawing programs give only a position on the page.
+    pixels = all(coordinates(node) == (None, None) for node in nodes) and any(
+        "x" in shape for node in nodes for shape in node.blocks("graphics")
+    )
+    builder = NetworkBuilder(path.name, planar=looks_planar(nodes), pixels=pixels)
+    for node in nodes:
         with at(f"line {node.line}"):
-            builder.add_node(_required(node, "id"), node)
+            drawn = (node.blocks("graphics") if pixels else []) or [node]
+            builder.add_node(_required(node, "id"), {**drawn[0], **node})
     for edge in graph.blocks("edge"):
         with at(f"line {edge.line}"):
             points = [point for run in edge.blocks("points") for point in run.blocks("point")]
@@ -74,6 +85,7 @@ def _parse(text: str) -> _Block:
             stack[-1].put(name, value)
             if isinstance(value, _Block):
                 stack.append(value)
+                require_within("levels of nesting", len(stack) - 1)
             name = None
     if len(stack) > 1:
         raise InputError(f"line {stack[-1].line}: this '[' is never closed")

@@ -1,50 +1,76 @@
 """GNPy topologies: a node per ROADM, and a link per two-way chain of fibres between two."""
 
+import math
 from collections import defaultdict
 from typing import Any
 
-from wideberth.errors import InputError, at
+from wideberth.errors import InputError, at, listing, unknown
 from wideberth.network import values
-from wideberth.network.builder import NetworkBuilder
+from wideberth.network.builder import NetworkBuilder, coordinates
 from wideberth.network.model import Network
 
 
 def read_gnpy(document: Any, name: str) -> Network:
-    if not {"elements", "connections"} <= document.keys():
-        raise InputError("not a GNPy topology: it needs 'elements' and 'connections'")
-    elements = {element["uid"]: element for element in document["elements"]}
+    elements: dict[str, Any] = {}
+    for element in document["elements"]:
+        if elements.setdefault(element["uid"], element) is not element:
+            raise InputError(f"two elements have the uid {element['uid']!r}")
     onward = defaultdict(list)
     for connection in document["connections"]:
+        for uid in (connection["from_node"], connection["to_node"]):
+            if uid not in elements:
+                raise unknown("element", uid, elements)
         onward[connection["from_node"]].append(connection["to_node"])
     builder = NetworkBuilder(name)
     roadms = [uid for uid, element in elements.items() if element["type"] == "Roadm"]
+    if not roadms:
+        raise InputError("the topology has no Roadm, and those are its nodes")
     for uid in roadms:
-        location = elements[uid].get("metadata", {}).get("location", {})
-        builder.add_node(uid, {**location, "label": location.get("city")})
-    unpaired: dict[tuple[str, str], int] = defaultdict(int)
+        builder.add_node(uid, {**_location(elements[uid]), "label": _location(elements[uid]).get("city")})
+    unpaired: dict[tuple[str, str], list[float]] = defaultdict(list)
+    seen: set[str] = set()
     for start in roadms:
-        for uid in onward[start]:
-            km, seen = 0.0, set()
-            while elements[uid]["type"] not in ("Roadm", "Transceiver"):
-                if uid in seen or len(onward[uid]) != 1:
-                    raise InputError(f"element {uid!r} does not lead on to one ROADM")
-                seen.add(uid)
-                with at(f"element {uid!r}"):
-                    km += _fibre_km(elements[uid])
-                uid = onward[uid][0]
-            if uid not in builder:
+        for first in onward[start]:
+            end, chain = _follow(first, elements, onward, seen)
+            km = math.fsum(map(_fibre_km, chain))
+            if end not in builder:
                 continue
-            if unpaired[uid, start]:
-                unpaired[uid, start] -= 1
-            else:
-                unpaired[start, uid] += 1
-                builder.add_link(start, uid, {"length_km": km})
+            if back := unpaired[end, start]:
+                back.remove(other := min(back, key=lambda length: abs(length - km)))
+                if not math.isclose(other, km, rel_tol=1e-6):
+                    builder.notes.append(f"{end} to {start} is {other:g} km, and {km:g} km back")
+                continue
+            unpaired[start, end].append(km)
+            # A fibre's own location is only the midpoint of a drawing; sites have a city.
+            sites = [coordinates(_location(e)) for e in chain if _location(e).get("city")]
+            builder.add_link(start, end, {"length_km": km, "route": sites})
+    if lone := [f"{start} to {end}" for (start, end), left in unpaired.items() if left]:
+        builder.notes.append(f"fibres that run one way are taken as two-way links: {listing(lone)}")
+    if stray := [u for u, e in elements.items() if "Fiber" in e["type"] and u not in seen]:
+        builder.notes.append(f"fibres that start at no ROADM are left out: {listing(stray)}")
     return builder.build()
+
+
+def _location(element: Any) -> Any:
+    return element.get("metadata", {}).get("location", {})
+
+
+def _follow(uid: str, elements: Any, onward: Any, seen: set[str]) -> tuple[str, list[Any]]:
+    chain = []
+    while elements[uid]["type"] not in ("Roadm", "Transceiver"):
+        if uid in seen or len(onward[uid]) != 1:
+            raise InputError(f"element {uid!r} is not on one chain between two ROADMs")
+        seen.add(uid)
+        chain.append(elements[uid])
+        uid = onward[uid][0]
+    return uid, chain
 
 
 def _fibre_km(element: Any) -> float:
     if element["type"] not in ("Fiber", "RamanFiber"):
         return 0.0
-    params = element["params"]
-    length = values.non_negative(params["length"], "length")
-    return length / 1000 if params.get("length_units") == "m" else length
+    with at(f"element {element['uid']!r}"):
+        unit = element["params"].get("length_units", "km")
+        if unit not in ("km", "m"):
+            raise unknown("length unit", unit, ("km", "m"))
+        return values.non_negative(element["params"]["length"], "length") / (1000 if unit == "m" else 1)

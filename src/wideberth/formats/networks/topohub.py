@@ -27,18 +27,15 @@ def read_topohub(name: str) -> Network:
     topohub_file(name)
     document = topohub.get(key)
     synthetic = key.startswith("gabriel/")
-    builder = NetworkBuilder(name, planar=synthetic or looks_planar(document["nodes"]))
-    pixels = builder.planar and not synthetic
-    if pixels:
-        builder.notes.append("coordinates are pixels, not degrees; a pixel is taken as a km")
+    pixels = not synthetic and looks_planar(document["nodes"])
+    builder = NetworkBuilder(name, planar=synthetic, pixels=pixels)
     for node in document["nodes"]:
         builder.add_node(node["id"], node)
     for edge in document["edges"]:
         # TopoHub measures pixels as if they were degrees, so those lengths mean nothing.
         builder.add_link(edge["source"], edge["target"], {} if pixels else edge)
-    index = {str(node["id"]): place for place, node in enumerate(document["nodes"])}
     demands = tuple(
-        Demand(index[str(source)], index[str(target)], bandwidth)
+        Demand(builder.index(source), builder.index(target), bandwidth)
         for source, row in document["graph"].get("demands", {}).items()
         for target, bandwidth in row.items()
     )

@@ -1,0 +1,83 @@
+"""Risk zones from a table, from either XML dialect, or from a network file's SRLGs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wideberth.errors import InputError, listing
+from wideberth.formats.networks import read_network_file
+from wideberth.formats.sniff import sniff
+from wideberth.formats.table import Source
+from wideberth.formats.text import parse_xml
+from wideberth.formats.zones.listed import Listed
+from wideberth.formats.zones.table import read_zone_table
+from wideberth.formats.zones.xml import read_zone_xml
+from wideberth.network.cumulative import Elements, to_exact
+from wideberth.network.limits import require_within
+from wideberth.network.model import Network
+from wideberth.network.zones import Zone, Zones
+
+ROUNDING = 1e-6  # by how much printed probabilities may sum to more than 1
+
+
+def read_zones(source: Source, network: Network, keys: Mapping[str, Any]) -> Zones:
+    """Zones with exact probabilities, whichever kind the file has."""
+    kind = sniff(source) if isinstance(source, Path) else "table"
+    if isinstance(source, Path) and kind == "xml":
+        listed = read_zone_xml(parse_xml(source), network)
+    elif isinstance(source, Path) and kind == "lgf":
+        listed = Listed(_srlgs(read_network_file(source), network))
+    else:
+        listed = read_zone_table(source, network)
+    require_within("zones", len(listed.zones))
+    require_within("zones times links", len(listed.zones) * len(network.links))
+    if keys.get("cumulative") and listed.cumulative is False:
+        raise InputError("the file says that its probabilities are exact; leave out cumulative")
+    zones = listed.zones
+    if listed.cumulative or keys.get("cumulative"):
+        zones = _made_exact(zones, network)
+    total = 0.0
+    for zone in zones:
+        if (total := total + (zone.probability or 0)) > 1 + ROUNDING:
+            whole = math.fsum(zone.probability or 0 for zone in zones)
+            raise InputError(
+                f"zone {zone.name!r}: the exact probabilities pass 1 here and sum to {whole:.9g}; "
+                "if they are cumulative, set cumulative = true"
+            )
+    zones = [replace(zone, links=_links(zone.links, network)) for zone in zones]
+    return Zones(tuple(zones), len(network.links), listed.yearly_rate or network.yearly_rate)
+
+
+def _links(elements: Elements, network: Network) -> Elements:
+    """A node's failure is the failure of its links."""
+    links = (network.links_at(~element) if element < 0 else [element] for element in elements)
+    return frozenset().union(*links)
+
+
+def _made_exact(zones: list[Zone], network: Network) -> list[Zone]:
+    by_set: dict[Elements, Zone] = {}
+    for zone in zones:
+        if zone.probability is None:
+            raise InputError(f"zone {zone.name!r} has no probability")
+        if (first := by_set.setdefault(zone.links, zone)).probability != zone.probability:
+            raise InputError(
+                f"zones {first.name!r} and {zone.name!r} give one set two cumulative probabilities"
+            )
+
+    def describe(elements: Elements) -> str:
+        names = (network.nodes[~e].name if e < 0 else network.links[e].id for e in sorted(elements))
+        zone = f"zone {by_set[elements].name!r} " if elements in by_set else ""
+        return f"{zone}{{{listing(names)}}}"
+
+    exact = to_exact({s: zone.probability or 0.0 for s, zone in by_set.items()}, describe)
+    kept = (z for s, z in by_set.items() if s in exact or z.capacity is not None)
+    return [replace(zone, probability=exact.get(zone.links, 0.0)) for zone in kept]
+
+
+def _srlgs(holder: Network, network: Network) -> list[Zone]:
+    def moved(links: Elements) -> Elements:
+        return frozenset(network.link(holder.links[link].id) for link in links)
+
+    return [replace(zone, links=moved(zone.links)) for zone in holder.srlgs]

@@ -1,0 +1,94 @@
+"""The zones table: a row per link or node of a zone."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wideberth.errors import InputError, at
+from wideberth.formats.table import Row, Source, read_table
+from wideberth.formats.table_writer import write_table
+from wideberth.formats.zones.listed import Listed
+from wideberth.network import values
+from wideberth.network.cumulative import to_cumulative
+from wideberth.network.model import Network
+from wideberth.network.zones import Zone, Zones
+
+CUMULATIVE = "cumulative_probability"
+_FACTS = ("probability", CUMULATIVE, "capacity", "damage")
+
+
+def read_zone_table(source: Source, network: Network) -> Listed:
+    members: dict[str, set[int]] = defaultdict(set)
+    facts: dict[str, dict[str, Any]] = defaultdict(dict)
+    rates: dict[str, Any] = {}
+    columns = ("source", "target", "link", "node", "yearly_rate", *_FACTS)
+    for row in read_table(source, ("zone",), columns, one_of=("source", "link", "node")):
+        if (name := row.text("zone")) is None:
+            raise InputError(f"{row.place}: zone is empty")
+        with at(f"{row.place}: zone {name!r}"):
+            members[name] |= set(_elements(row, network))
+            _note(rates, "yearly_rate", row.amount("yearly_rate"))
+            for column in _FACTS:
+                _note(facts[name], column, _fact(row, column))
+    cumulative = any(CUMULATIVE in known for known in facts.values())
+    if cumulative and any("probability" in known for known in facts.values()):
+        raise InputError(f"give either probability or {CUMULATIVE}, not both")
+    zones = []
+    for name, known in facts.items():
+        known.setdefault("probability", known.pop(CUMULATIVE, None))
+        zones.append(Zone(name, frozenset(members[name]), **known))
+    return Listed(zones, cumulative or None, rates.get("yearly_rate"))
+
+
+def _elements(row: Row, network: Network) -> Iterator[int]:
+    if "node" in row.cells:
+        yield ~row.node("node", network)
+    if {"source", "target", "link"} & row.cells.keys():
+        yield row.link(network)
+
+
+def _fact(row: Row, column: str) -> float | None:
+    if (value := row.number(column)) is None:
+        return None
+    if column != "capacity":
+        return values.probability(value, column)
+    if not values.non_negative(value, column).is_integer():
+        raise InputError(f"capacity is {value}, but counts paths and so must be whole")
+    return int(value)
+
+
+def _note(known: dict[str, Any], column: str, value: float | None) -> None:
+    if value is not None and known.setdefault(column, value) != value:
+        raise InputError(f"{column} is both {known[column]} and {value}")
+
+
+def write_zone_table(path: Path, zones: Zones, network: Network, *, cumulative: bool = False) -> int:
+    """Write the zones and return how many there were."""
+    listed = list(zones.zones)
+    if cumulative:
+        exact: dict[frozenset[int], float] = defaultdict(float)
+        for zone, probability in zip(listed, zones.probabilities.tolist(), strict=True):
+            exact[zone.links] += probability
+        sets = sorted(to_cumulative(exact).items(), key=lambda item: sorted(item[0]))
+        listed = [Zone(f"z{number}", *entry) for number, entry in enumerate(sets, 1)]
+    column = CUMULATIVE if cumulative else "probability"
+    header = ["zone", "source", "target", "link", column]
+    header += ["capacity"] * any(zone.capacity is not None for zone in listed)
+    header += ["damage"] * any(zone.damage != 1 for zone in listed)
+    header += ["yearly_rate"] * (zones.yearly_rate is not None)
+    names = [network.describe_link(link) for link in range(len(network.links))]
+    rows = (
+        {
+            "zone": zone.name,
+            **link,
+            column: zone.probability,
+            "capacity": zone.capacity,
+            "damage": zone.damage,
+            "yearly_rate": zones.yearly_rate,
+        }
+        for zone in listed
+        for link in [names[link] for link in sorted(zone.links)] or [{}]
+    )
+    write_table(path, header, rows)
+    return len(listed)

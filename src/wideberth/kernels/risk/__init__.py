@@ -1,0 +1,1 @@
+"""Kernels for routing under correlated failures. Zones and paths are sets of links."""

@@ -1,0 +1,44 @@
+"""Dijkstra's algorithm on the edge-dual graph, whose nodes are the arcs."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wideberth.kernels.bits import count_common
+from wideberth.kernels.compile import Flags, Floats, kernel
+from wideberth.kernels.heap import pop, push
+
+if TYPE_CHECKING:
+    from wideberth.network.model import Arcs
+
+
+@kernel
+def edge_dual_walk(
+    arcs: "Arcs", crossing: Flags, probability: Floats, tie: Floats, source: int, target: int
+) -> Flags:
+    """The links of the best walk, where a link costs the zones that the one before is not in.
+
+    ``crossing[link, zone]`` says whether the zone holds the link.
+    """
+    degrees = arcs.first[1:] - arcs.first[:-1]
+    room = len(arcs.link) * (degrees.max() + 1) + 1
+    keys, items = np.empty(room), np.empty(room, np.int64)
+    reached, before = np.full(len(arcs.link), np.inf), np.full(len(arcs.link), -1)
+    size, arc, cost, node = 0, -1, 0.0, source
+    while node != target:
+        for onward in range(arcs.first[node], arcs.first[node + 1]):
+            link, further = arcs.link[onward], cost + tie[arcs.link[onward]]
+            for zone in range(len(probability)):
+                if crossing[link, zone] and (arc < 0 or not crossing[arcs.link[arc], zone]):
+                    further += probability[zone]
+            if further < reached[onward]:
+                reached[onward], before[onward] = further, arc
+                size = push(keys, items, size, further, onward)
+        while keys[0] > reached[items[0]]:
+            size = pop(keys, items, size)
+        cost, arc = keys[0], items[0]
+        size, node = pop(keys, items, size), arcs.head[arc]
+    used = np.zeros(len(tie), np.bool_)
+    while arc >= 0:
+        used[arcs.link[arc]], arc = True, before[arc]
+    return used

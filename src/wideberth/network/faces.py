@@ -1,0 +1,53 @@
+"""The faces of a network's drawing."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wideberth.network.model import Network
+from wideberth.network.surface import to_vectors
+
+
+def faces_beside(network: Network, links: NDArray[np.bool_]) -> NDArray[np.int64] | str:
+    """The faces to the left and right of each link, or why the drawing is not plane.
+
+    ``links`` picks a connected part without self-loops. Other links get -1.
+    """
+    if network.unplaced:
+        return "some nodes have no coordinates"
+    chosen = np.flatnonzero(links).tolist()
+    around = defaultdict(list)  # dart 2e runs along link e, and dart 2e + 1 against it
+    for link in chosen:
+        line = to_vectors(network.line(link), network.planar)
+        for back, (here, towards) in enumerate((line[:2], line[:-3:-1])):
+            # Links drawn on top of each other fan out in one order here, the reverse over there.
+            node, far = network.ends[link, back], network.ends[link, 1 - back]
+            tie = link if node < far else -link
+            around[node].append((round(_bearing(here, towards, network.planar), 10), tie, 2 * link + back))
+    following = {}
+    for darts in around.values():
+        order = [dart for *_, dart in sorted(darts)]
+        following |= {dart ^ 1: order[place - 1] for place, dart in enumerate(order)}
+    face, count = np.full(2 * len(links), -1), 0
+    for dart in following:
+        count += face[dart] < 0
+        while face[dart] < 0:
+            face[dart], dart = count - 1, following[dart]
+    ends = network.ends[chosen]
+    adjacent = (ends[:, None, :, None] == ends[None, :, None, :]).any(axis=(2, 3))
+    touching = network.distances.unrounded_link_link[np.ix_(chosen, chosen)] == 0
+    for one, other in np.argwhere(touching & ~adjacent)[:1]:
+        return f"links {network.links[chosen[one]].id} and {network.links[chosen[other]].id} cross"
+    if len(around) - len(chosen) + count != 2:
+        return "the drawing has crossings"
+    return face.reshape(-1, 2)
+
+
+def _bearing(here: NDArray[np.float64], towards: NDArray[np.float64], planar: bool) -> float:
+    """The anticlockwise angle from the east."""
+    step = towards - here
+    if planar:
+        return float(np.arctan2(step[1], step[0]))
+    east = np.array([-here[1], here[0], 0.0]) if here[:2].any() else np.array([0.0, 1.0, 0.0])
+    return float(np.arctan2(step @ np.cross(here, east), step @ east))

@@ -1,0 +1,19 @@
+"""The sizes past which input is refused. docs/formats.md lists them."""
+
+from wideberth.errors import InputError
+
+LIMITS = {
+    "bytes in a file": 256 * 2**20,
+    "bytes in a text table": 2 * 2**30,  # read as a stream, since catalogues are long
+    "levels of nesting": 100,
+    "nodes": 100_000,
+    "links": 200_000,
+    "links whose distances are needed": 10_000,
+    "zones": 1_000_000,
+    "zones times links": 10**9,
+}
+
+
+def require_within(what: str, count: int) -> None:
+    if count > LIMITS[what]:
+        raise InputError(f"too large: the limit is {LIMITS[what]:,} {what}")

@@ -1,0 +1,66 @@
+"""Coordinates for nodes that a network file leaves without."""
+
+from collections import Counter
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+
+from wideberth.errors import InputError, listing, warn
+from wideberth.network.graphs import to_networkx
+from wideberth.network.model import Network
+from wideberth.network.surface import to_positions, to_vectors
+
+MOST_PLACED = 5000
+
+
+def with_places(network: Network, places: Network) -> Network:
+    """The network with the positions that another gives to nodes of the same id or name."""
+    nodes, strangers = list(network.nodes), []
+    by_id = {node.id: index for index, node in enumerate(nodes)}
+    placed = {}
+    for place in (place for place in places.nodes if place.position):
+        try:
+            index = by_id[place.id] if place.label and place.id in by_id else network.node(place.name)
+        except InputError as error:
+            strangers.append(error)
+            continue
+        if placed.setdefault(index, place.position) != place.position:
+            raise InputError(f"node {nodes[index].name!r} is given two positions")
+        nodes[index] = replace(nodes[index], position=place.position)
+    if strangers and not placed:
+        raise strangers[0]
+    if strangers:
+        warn(f"{places.name}: {len(strangers)} of its nodes are left out: {strangers[0]}")
+    if places.planar == network.planar:
+        return replace(network, nodes=tuple(nodes))
+    if left := [n.name for index, n in enumerate(nodes) if n.position and index not in placed]:
+        raise InputError(f"degrees and plane coordinates cannot be mixed; also give {listing(left)}")
+    links = tuple(replace(link, route=()) for link in network.links)
+    return replace(network, nodes=tuple(nodes), links=links, planar=places.planar, pixels=False)
+
+
+def between_neighbours(network: Network) -> Network:
+    """Each node without coordinates at the mean of its neighbours, where any of them leads to some."""
+    graph, nodes = to_networkx(network).to_undirected(), list(network.nodes)
+    anchored = (part for part in nx.connected_components(graph) if any(nodes[n].position for n in part))
+    missing = sorted(n for part in anchored for n in part if nodes[n].position is None)
+    if not missing:
+        return network
+    if len(missing) > MOST_PLACED:
+        raise InputError(f"{len(missing):,} nodes lack coordinates, too many to place")
+    row = {node: index for index, node in enumerate(missing)}
+    laplacian, pull = np.zeros((len(row), len(row))), np.zeros((len(row), 3))
+    for node, index in row.items():
+        for neighbour in graph[node]:
+            laplacian[index, index] += 1
+            if position := nodes[neighbour].position:
+                pull[index] += to_vectors([position], network.planar)[0]
+            else:
+                laplacian[index, row[neighbour]] -= 1
+    positions = to_positions(np.linalg.solve(laplacian, pull), network.planar).tolist()
+    for node, (x, y) in zip(missing, positions, strict=True):
+        nodes[node] = replace(nodes[node], position=(x, y))
+    note = f"placed between their neighbours: {listing(nodes[node].name for node in missing)}"
+    warn(f"{network.name}: {note}")
+    return replace(network, nodes=tuple(nodes), notes=(*network.notes, note))

@@ -1,0 +1,87 @@
+"""The most paths that stay D apart outside protective disks (Gomes et al., §4.4, DLP)."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wideberth.errors import InputError, Violation
+from wideberth.kernels.compile import Flags, Floats
+from wideberth.kernels.geometry import chords_between_lines
+from wideberth.network.clipping import outside
+from wideberth.network.graphs import why_no_path
+from wideberth.network.routing import shortest_route
+from wideberth.network.surface import chords_to_km
+from wideberth.problems.base import PathProblem
+from wideberth.problems.keys import NonNegative, Positive, key
+from wideberth.problems.solution import Evaluation, Outcome, Solution, impossible
+from wideberth.run import Run
+
+ROUNDING = 1e-9  # paths that leave a disk of radius D / 2 back to back are exactly D apart
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GeodiversePaths(PathProblem):
+    name = "geodiverse-paths"
+    objective_name = "paths"
+    maximise = True
+    one_way_links = True
+
+    distance_km: Positive = key("D, the least distance between two paths outside the disks")
+    protect_km: NonNegative | None = key("the radius of the disks around both ends; default D", None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.network.require_positions(self.name)
+        if self.radius_km < self.distance_km / 2:
+            raise InputError(
+                f"protect_km = {self.radius_km:g} is less than half of distance_km, "
+                "so no two paths could leave the disk far enough apart"
+            )
+        sheltered = np.where(self.conflicts.diagonal(), np.inf, 1.0)
+        if shortest_route(self.network, sheltered, *self.ends):
+            raise InputError(
+                f"a whole path from {self.source} to {self.target} lies inside the protective "
+                "disks, so there is no limit to the number of paths; lower protect_km"
+            )
+
+    @property
+    def radius_km(self) -> float:
+        return self.distance_km if self.protect_km is None else self.protect_km
+
+    @cached_property
+    def apart(self) -> Floats:
+        """Distances between the links' exposed parts; infinite for a link that has none."""
+        network = self.network
+        centres = [network.nodes[end].position or (0.0, 0.0) for end in self.ends]
+        parts = [
+            outside(network.line(link), centres, self.radius_km, network.planar)
+            for link in range(len(network.links))
+        ]
+        exposed = [link for link, pieces in enumerate(parts) if pieces]
+        apart = np.full((len(parts), len(parts)), np.inf)
+        if exposed:
+            points = np.concatenate([piece for pieces in parts for piece in pieces])
+            chords = chords_between_lines(points, np.arange(0, len(points) + 1, 2), network.planar)
+            first = np.cumsum([0, *(len(parts[link]) for link in exposed[:-1])])
+            least = np.minimum.reduceat(np.minimum.reduceat(chords, first), first, axis=1)
+            apart[np.ix_(exposed, exposed)] = network.rounded(chords_to_km(least, network.planar))
+        return apart
+
+    @cached_property
+    def conflicts(self) -> Flags:
+        return self.apart < self.distance_km * (1 - ROUNDING)
+
+    def obstacle(self, run: Run) -> Outcome | None:
+        reason = why_no_path(self.network, *self.ends)
+        return impossible(reason) if reason else None
+
+    def evaluate(self, solution: Solution) -> Evaluation:
+        self.verify_routes(solution)
+        pairs = itertools.combinations(solution.routes, 2)
+        least = min((float(self.apart[np.ix_(a.links, b.links)].min()) for a, b in pairs), default=None)
+        if least is not None and least < self.distance_km * (1 - ROUNDING):
+            raise Violation(f"two paths come within {least:g} km outside the protective disks")
+        details = {"distance_km": self.distance_km, "protect_km": self.radius_km}
+        return Evaluation(len(solution.routes), {**details, "separation_km": least})

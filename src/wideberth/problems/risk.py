@@ -1,0 +1,94 @@
+"""What the problems about paths under correlated failures have in common."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from wideberth.kernels.bits import pack
+from wideberth.kernels.compile import Flags, Floats
+from wideberth.kernels.risk.exposure import separating
+from wideberth.network.graphs import why_no_path
+from wideberth.network.route import Route
+from wideberth.network.routing import shortest_route
+from wideberth.network.zones import Zones
+from wideberth.problems.availability import HOURS_A_YEAR
+from wideberth.problems.base import PathProblem
+from wideberth.problems.keys import Positive, key
+from wideberth.problems.solution import Outcome, impossible
+from wideberth.run import Run
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ZonedPaths(PathProblem):
+    one_way_links = True
+
+    zones: Zones = key("the risk zones: a table or an XML file", kind="file")
+    cumulative: bool = key("the table's probabilities are cumulative (CFP), not exact", False)
+
+    @cached_property
+    def separating(self) -> Flags:
+        """The zones that every path crosses."""
+        network = self.network
+        return separating(network.arcs, pack(self.zones.members), network.lengths_or_hops, *self.ends)
+
+    @cached_property
+    def hop_weights(self) -> Floats:
+        """Hops, with ties going to the shorter; a sum over paths is below their hops plus one."""
+        lengths = self.network.lengths_or_hops
+        return 1 + lengths / (1e4 * lengths.sum() or 1)
+
+    def obstacle(self, run: Run) -> Outcome | None:
+        if shortest_route(self.network, self.network.lengths_or_hops, *self.ends):
+            return None
+        return impossible(why_no_path(self.network, *self.ends) or "")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RiskyPaths(ZonedPaths):
+    """Paths judged by the chance that the next disaster hits too many of them."""
+
+    yearly_rate: Positive | None = key("disasters a year; default as the files say", None)
+    mttr_hours: Positive | None = key("mean time to repair after one; gives the downtime", None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self.zones.probabilities  # refuses zones without one now, not in mid-solve
+
+    @cached_property
+    def link_failure(self) -> Floats:
+        """CFP(e): the chance that each link is hit."""
+        return self.zones.probabilities @ self.zones.members
+
+    @cached_property
+    def certain_loss(self) -> float:
+        """The separating zones' probability: a lower bound for any number of paths."""
+        return math.fsum(self.zones.probabilities[self.separating])
+
+    def unavailability(self, routes: Sequence[Route]) -> list[float]:
+        """Entry i - 1 is U_i, the chance that at least i of the paths are hit."""
+        hits, chances = self.zones.hits(routes), self.zones.probabilities
+        return [math.fsum(chances[hits > i]) for i in range(len(routes))]
+
+    def describe(self, routes: Sequence[Route], failure: float) -> dict[str, Any]:
+        network = self.network
+        lengths = [route.total(network.lengths) for route in routes] if network.has_lengths else None
+        details: dict[str, Any] = {"separating": self.certain_loss, "lengths_km": lengths}
+        rate = self.yearly_rate or self.zones.yearly_rate
+        if rate and self.mttr_hours:
+            hours = min(HOURS_A_YEAR, failure * rate * self.mttr_hours)
+            nines = -math.log10(hours / HOURS_A_YEAR) + 0.0 if hours else None
+            details |= {"downtime_hours_per_year": hours, "nines": nines}
+        return details
+
+    def avoidable_zones(self) -> tuple[Flags, Floats]:
+        """The zones that matter and their probabilities: equal ones merged, the likeliest first."""
+        members, chances = self.zones.members, self.zones.probabilities
+        matter = ~self.separating & (chances > 0) & members.any(axis=1)
+        _, first, group = np.unique(pack(members[matter]), axis=0, return_index=True, return_inverse=True)
+        merged = np.bincount(group.ravel(), chances[matter], len(first)).astype(np.float64)
+        order = np.argsort(-merged, kind="stable")
+        return members[matter][first[order]], merged[order]
