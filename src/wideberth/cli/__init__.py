@@ -8,7 +8,7 @@ import warnings
 
 import typer
 
-from wideberth.cli import info, solving, zones
+from wideberth.cli import batch, info, report, solving, zones
 from wideberth.cli.arguments import TAKES_KEYS
 from wideberth.cli.output import BAD_INPUT, INTERRUPTED, NO_SOLUTION, tell
 from wideberth.errors import InputError, SolverError
@@ -20,7 +20,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (solving.solve, solving.compare, solving.check, solving.export, info.info, zones.zones, zones.convert_zones):
+for command in (
+    solving.solve,
+    solving.compare,
+    batch.batch,
+    batch.study,
+    solving.check,
+    solving.export,
+    report.report,
+    info.info,
+    zones.zones,
+    zones.convert_zones,
+):
     app.command(**TAKES_KEYS)(command)
 
 

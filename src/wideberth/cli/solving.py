@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -55,14 +55,22 @@ def check(context: typer.Context, as_json: Json = False) -> None:
     Flags such as --network name input files that have moved.
     """
     (path,), overrides = split_words(context, "RESULT.json")
-    from wideberth.formats.result import Result
+    from wideberth.formats.reopen import problem_of
+    from wideberth.formats.result import read_results
     from wideberth.report.text import printable
-    from wideberth.solvers.check import check as find_faults
+    from wideberth.solvers.check import faults_of
 
-    result = Result.read(path)
+    faults: list[str] = []
+    cache: dict[Any, Any] = {}
     with at(path):
-        faults = find_faults(result, **overrides)
-    verdict = [f"{path}: {fault}" for fault in faults] or [f"{path}: valid, {result.status}"]
+        results = read_results(Path(path))
+        # Among many results, one that found nothing is no fault.
+        checked = [r for r in results if r.objective is not None or r.paths] or results
+        for number, result in enumerate(checked, 1):
+            place = f"result {number} ({result.method}): " * (len(results) > 1)
+            faults += [place + f for f in faults_of(result, problem_of(result, overrides, cache))]
+    summary = results[0].status if len(results) == 1 else f"{len(checked)} solutions"
+    verdict = [f"{path}: {fault}" for fault in faults] or [f"{path}: valid, {summary}"]
     readable = "\n".join(map(printable, verdict))
     deliver({"valid": not faults, "faults": faults}, readable, as_json, None)
     raise typer.Exit(NO_SOLUTION if faults else 0)

@@ -19,7 +19,7 @@ from wideberth.formats.text import reading
 from wideberth.network.placement import between_neighbours, with_places
 from wideberth.problems.keys import key
 
-# Each reader takes (a path or inline rows, the network, the instance's other keys).
+# Each reader takes (a path or inline rows, the network, the network's keys and READER_KEYS).
 READERS = {
     "demands": "formats.demands:read_demands",
     "options": "formats.upgrade_options:read_options",
@@ -29,6 +29,7 @@ READERS = {
     "transponders": "formats.transponders:read_transponders",
     "zones": "formats.zones:read_zones",
 }
+READER_KEYS = ("cumulative", "supply_sites", "supply_probability", "supply_seed")
 FILE_KEYS = ("network", "nodes", *READERS)
 
 # Values with these prefixes name something that is not a file. They reach the reader as text.

@@ -10,6 +10,7 @@ from typing import Any
 from wideberth.errors import InputError, at, listing, unknown
 from wideberth.formats.inputs import (
     FILE_KEYS,
+    READER_KEYS,
     NetworkKeys,
     file_hash,
     load_input,
@@ -17,6 +18,7 @@ from wideberth.formats.inputs import (
     locate,
 )
 from wideberth.formats.text import read_text
+from wideberth.lazy import load
 from wideberth.network.model import Network
 from wideberth.problems.base import Problem
 from wideberth.problems.catalogue import PROBLEMS, problem_class
@@ -83,8 +85,30 @@ def all_keys(problem: object) -> dict[str, Key]:
 
 def from_keys(keys: Mapping[str, Any], cache: dict[Any, Any] | None = None) -> Problem:
     """Validate the keys and read their files; a ``cache`` spares reading them again."""
+    kind, fields = resolve(keys, cache)
+    return kind(**fields)
+
+
+def completed(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys with the problem's exact name, and with those that an earlier plan passes on."""
     if "problem" not in keys:
         raise InputError(f"the key 'problem' is missing; it is one of {listing(PROBLEMS, 20)}")
+    name = problem_class(keys["problem"]).name
+    inherited = {}
+    if keys.get("plan") is not None and "plan" in all_keys(name):
+        plan = locate(keys["plan"], Path())
+        with at(plan if isinstance(plan, Path) else "plan"):
+            inherited = load("formats.plan:inherited_keys")(plan, keys)
+    elif "plan" in all_keys(name):
+        raise InputError("the key 'plan' is missing: an earlier provision result")
+    return {**inherited, **keys, "problem": name}
+
+
+def resolve(
+    keys: Mapping[str, Any], cache: dict[Any, Any] | None = None
+) -> tuple[type[Problem], dict[str, Any]]:
+    """The problem's class and its fields, each valid by itself."""
+    keys = completed(keys)
     kind = problem_class(keys["problem"])
     declared = all_keys(kind.name)
     given = _parse(declared, {name: value for name, value in keys.items() if name != "problem"})
@@ -104,8 +128,7 @@ def from_keys(keys: Mapping[str, Any], cache: dict[Any, Any] | None = None) -> P
         if value is not None and declared[name].kind == "node":
             with at(name):
                 given[name] = own[name] = _node_names(network, value)
-    # Readers see every key but the two ends, so a batch over pairs reads each file once.
-    context = {k: v for k, v in given.items() if k not in ("source", "target")}
+    context = {k: v for k, v in given.items() if k in (*FILE_KEYS, *shaping, *READER_KEYS)}
     for name, value in own.items():
         if value is not None and declared[name].kind == "file":
             own[name] = cached(
@@ -113,12 +136,12 @@ def from_keys(keys: Mapping[str, Any], cache: dict[Any, Any] | None = None) -> P
             )
     hashes = {n: cache[n][2] for n in FILE_KEYS if given.get(n) is not None and cache[n][2]}
     instance = {name: _recorded(value) for name, value in given.items()}
-    return kind(
-        network=network,
-        settings=Settings(**{name: given[name] for name in keys_of(Settings)}),
-        instance={"problem": kind.name, **instance, "hashes": hashes},
+    return kind, {
+        "network": network,
+        "settings": Settings(**{name: given[name] for name in keys_of(Settings)}),
+        "instance": {"problem": kind.name, **instance, "hashes": hashes},
         **own,
-    )
+    }
 
 
 def _parse(declared: Mapping[str, Key], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -155,5 +178,7 @@ def _recorded(value: Any) -> Any:
         return {str(name): _recorded(item) for name, item in value.items()}
     if isinstance(value, Path):
         return str(value)
+    if hasattr(value, "to_dict"):  # a result in memory
+        return value.to_dict()
     value = value.item() if hasattr(value, "item") else value  # a NumPy scalar
     return value if _is_plain(value) else None

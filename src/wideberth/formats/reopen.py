@@ -11,19 +11,26 @@ from wideberth.formats.result import Result
 from wideberth.problems.base import Problem
 
 
-def problem_of(result: Result, overrides: Mapping[str, Any] | None = None) -> Problem:
+def problem_of(result: Result, overrides: Mapping[str, Any] | None = None, cache: dict[Any, Any] | None = None) -> Problem:
     """The problem that was solved; read again from its files unless it is still in memory."""
     if isinstance(result._origin, Problem) and not overrides:
         return result._origin
+    keys = {**input_keys(result), "problem": result.problem, **(overrides or {})}
+    if keys.get("network") is None:
+        raise InputError("its network was built in memory; name one with the network key")
+    return from_keys(keys, cache)
+
+
+def input_keys(result: Result) -> dict[str, Any]:
+    """The instance's keys, with its files where they now are."""
     keys = {name: value for name, value in result.instance.items() if name != "hashes"}
+    if isinstance(result._origin, Problem) and keys.get("network") is None:
+        keys["network"] = result._origin.network
     folder = result._origin if isinstance(result._origin, Path) else Path()
     for name, digest in recorded_hashes(result).items():
         if isinstance(keys.get(name), str) and not keys[name].startswith(NOT_FILES):
             keys[name] = _find(keys[name], digest, folder)
-    keys |= {"problem": result.problem, **(overrides or {})}
-    if keys.get("network") is None:
-        raise InputError("its network was built in memory; name one with the network key")
-    return from_keys(keys)
+    return keys
 
 
 def recorded_hashes(result: Result) -> Mapping[str, Any]:

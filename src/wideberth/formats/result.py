@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from wideberth.errors import InputError, at
 from wideberth.formats.atomic import write_text
 from wideberth.formats.text import parse_json, read_text
+from wideberth.lazy import load
 from wideberth.network.route import NamedPath
 
 if TYPE_CHECKING:
@@ -69,7 +70,11 @@ class Result:
     @staticmethod
     def read(path: str | os.PathLike[str]) -> "Result":
         with at(path):
-            return result_from(parse_json(read_text(Path(path))), Path(path).absolute().parent)
+            return read_result(Path(path))
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draw the map, on the given Matplotlib axes or new ones, and return the figure."""
+        return load("report.figure:plot")(self, axes)
 
 
 class _Path(BaseModel):
@@ -93,6 +98,23 @@ class _File(BaseModel):
     stopped: Stopped = "finished"
     notes: list[str] = []
     history: list[list[float | None]] = []
+
+
+def read_result(path: Path) -> Result:
+    return result_from(parse_json(read_text(path)), path.absolute().parent)
+
+
+def read_results(path: Path) -> list[Result]:
+    """The results of a solve, a comparison or a batch in JSON lines, without its failed rows."""
+    text = read_text(path)
+    if path.suffix.lower() == ".jsonl":
+        lines = [parse_json(line) for line in text.split("\n") if line.strip()]
+        documents = [d for d in lines if not isinstance(d, Mapping) or d.get("status") != "error"]
+    else:
+        documents = found if isinstance(found := parse_json(text), list) else [found]
+    if not documents:
+        raise InputError("holds no result")
+    return [result_from(document, path.absolute().parent) for document in documents]
 
 
 def result_from(document: Any, folder: Path | None = None) -> Result:

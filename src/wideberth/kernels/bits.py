@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from wideberth.kernels.compile import Bits, Flags, Floats, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, leaf, inner
 
 
 def empty_sets(count: int, size: int) -> Bits:
@@ -40,40 +40,40 @@ def lowest_bit(_context: Any, _word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-@leaf
+@inner
 def has(words: Bits, member: int) -> bool:
     return (words[member >> 6] >> np.uint64(member & 63)) & np.uint64(1) != 0
 
 
-@leaf
+@inner
 def add(words: Bits, member: int) -> None:
     words[member >> 6] |= np.uint64(1) << np.uint64(member & 63)
 
 
-@leaf
+@inner
 def remove(words: Bits, member: int) -> None:
     words[member >> 6] &= ~(np.uint64(1) << np.uint64(member & 63))
 
 
-@leaf
+@inner
 def unite(words: Bits, other: Bits) -> None:
     for word in range(len(words)):
         words[word] |= other[word]
 
 
-@leaf
+@inner
 def assign(words: Bits, other: Bits) -> None:
     for word in range(len(words)):
         words[word] = other[word]
 
 
-@leaf
+@inner
 def clear(words: Bits) -> None:
     for word in range(len(words)):
         words[word] = 0
 
 
-@leaf
+@inner
 def count_common(first: Bits, second: Bits) -> int:
     total = 0
     for word in range(len(first)):

@@ -1,9 +1,9 @@
 """A binary min-heap in two preallocated arrays. Both operations return the new size."""
 
-from wideberth.kernels.compile import Floats, Ints, leaf
+from wideberth.kernels.compile import Floats, Ints, leaf, inner
 
 
-@leaf
+@inner
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     hole = size
     while hole > 0:
@@ -16,7 +16,7 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     return size + 1
 
 
-@leaf
+@inner
 def pop(keys: Floats, items: Ints, size: int) -> int:
     """Drop the least entry, which is ``keys[0], items[0]``."""
     size -= 1

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, count_common, has, lowest_bit, unite
-from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf
+from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf, inner
 from wideberth.kernels.shortest import Scratch, measure_ahead, new_scratch, shortest
 
 if TYPE_CHECKING:
@@ -74,14 +74,14 @@ def pair_value(kind: int, first: float, second: float) -> float:
     return math.expm1(-first) * math.expm1(-second)
 
 
-@leaf
+@inner
 def partner(weight: float, limit: float) -> float:
     """The greatest weight of a path that, beside this one, keeps BOTH_DOWN within the limit."""
     down = -math.expm1(-weight)
     return -math.log1p(-limit / down) if limit < down else np.inf
 
 
-@leaf
+@inner
 def shortfall(first: float, second: float, limit: float) -> float:
     """The least weight that a pair must shed to meet the limit: all from its lighter path.
 
@@ -92,7 +92,7 @@ def shortfall(first: float, second: float, limit: float) -> float:
     return min(first, second) - partner(max(first, second), limit)
 
 
-@leaf
+@inner
 def _room(goal: Goal, other: float, cutoff: float) -> float:
     """How long a path may be if the pair is to stay within the cutoff."""
     if goal.kind == TOTAL:
@@ -102,14 +102,14 @@ def _room(goal: Goal, other: float, cutoff: float) -> float:
     return max(cutoff + partner(other, goal.limit), partner(other - cutoff, goal.limit))
 
 
-@leaf
+@inner
 def _value(goal: Goal, first: float, second: float) -> float:
     if goal.kind == SHORTFALL:
         return shortfall(first, second, goal.limit)
     return pair_value(goal.kind, first, second)
 
 
-@leaf
+@inner
 def _copy(work: Search, origin: int, to: int) -> None:
     for side in range(2):
         for word in range(work.banned.shape[2]):
@@ -119,7 +119,7 @@ def _copy(work: Search, origin: int, to: int) -> None:
     work.values[to] = work.values[origin]
 
 
-@leaf
+@inner
 def _worst_conflict(conflicts: Bits, paths: Bits, blame: Floats) -> int:
     """The lighter path's link to branch on, or -1 if the paths do not conflict."""
     most, chosen = 0.0, -1
@@ -209,7 +209,7 @@ def best_pair(
     return best, min(cutoff, max(proven, _lowest(values, size)))
 
 
-@leaf
+@inner
 def _lowest(values: Floats, size: int) -> float:
     lowest = np.inf
     for level in range(size):

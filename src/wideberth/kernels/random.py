@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from wideberth.kernels.compile import Bits, leaf
+from wideberth.kernels.compile import Bits, leaf, inner
 
 
 def new_stream(*seeds: int) -> Bits:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
 
 
-@leaf
+@inner
 def uniform(stream: Bits) -> float:
     """A number in [0, 1)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -19,6 +19,6 @@ def uniform(stream: Bits) -> float:
     return np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@leaf
+@inner
 def below(stream: Bits, count: int) -> int:
     return int(uniform(stream) * count)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideberth.kernels.bits import assign, has
-from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf
+from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf, inner
 from wideberth.kernels.pair_search import TOTAL, UNLIMITED, Goal, Search, best_pair
 
 if TYPE_CHECKING:
@@ -25,11 +25,11 @@ def seen_from_ends(
     """Two links that share an end node are as far apart as either is from the other's far node."""
     apart = between.copy()
     for node in range(len(arcs.first) - 1):
-        inner = node != source and node != target
+        between_ends = node != source and node != target
         for one in range(arcs.first[node], arcs.first[node + 1]):
             for other in range(arcs.first[node], arcs.first[node + 1]):
                 a, b = arcs.link[one], arcs.link[other]
-                if a == b or inner:
+                if a == b or between_ends:
                     apart[a, b] = NEVER
                 elif apart[a, b] != NEVER:
                     apart[a, b] = min(node_link[arcs.head[one], b], node_link[arcs.head[other], a])
@@ -47,7 +47,7 @@ def fill_conflicts(apart: Floats, distance: float, conflicts: Bits) -> None:
             conflicts[a, word] = members
 
 
-@leaf
+@inner
 def _next_below(apart: Floats, distance: float) -> float:
     widest = NEVER
     for a in range(len(apart)):
@@ -57,7 +57,7 @@ def _next_below(apart: Floats, distance: float) -> float:
     return widest
 
 
-@leaf
+@inner
 def separation_of(apart: Floats, pair: Bits) -> float:
     least = np.inf
     for a in range(len(apart)):

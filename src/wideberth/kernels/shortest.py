@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, clear, has
-from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf
+from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf, inner
 from wideberth.kernels.heap import pop, push
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def new_scratch(arcs: "Arcs") -> Scratch:
     )
 
 
-@leaf
+@inner
 def measure_ahead(arcs: "Arcs", weights: Floats, source: int, target: int, work: Scratch) -> None:
     """Fill ``work.ahead`` with distances to the target that avoid the source. Two-way links."""
     ahead, keys, items = work.ahead, work.keys, work.items
@@ -95,7 +95,7 @@ def shortest(
     return reached[target]
 
 
-@leaf
+@inner
 def onward_arc(arcs: "Arcs", path: Bits, node: int, came_by: int) -> int:
     """The arc by which a simple path leaves a node, having come by the given link."""
     arc = arcs.first[node]

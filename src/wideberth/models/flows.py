@@ -101,6 +101,21 @@ class Flows:
         return sum(self._flow[path, arc] for arc in arcs if (path, arc) in self._flow)
 
 
+def keep_disjoint(flows: Flows, *, share_nodes: bool = False) -> None:
+    """The two paths share no link and, unless allowed to, no inner node."""
+    network, ends = flows.network, flows.ends[0]
+    inner = [] if share_nodes else [n for n in range(len(network.nodes)) if n not in ends]
+    links = range(len(network.links)) if share_nodes else network.links_between(*ends)
+
+    @flows.model.Constraint(inner)
+    def no_node_is_shared(m: Any, node: int) -> Any:
+        return holds(flows.enters(0, node) + flows.enters(1, node) <= 1)
+
+    @flows.model.Constraint(links)
+    def no_link_is_shared(m: Any, link: int) -> Any:
+        return holds(flows.uses(0, link) + flows.uses(1, link) <= 1)
+
+
 def in_order(routes: Sequence[Route]) -> list[Route]:
     return sorted(routes, key=lambda route: route.links[0])
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wideberth.network.model import Network
-from wideberth.network.surface import to_vectors
+from wideberth.network.surface import frame_at, to_vectors
 
 
 def faces_beside(network: Network, links: NDArray[np.bool_]) -> NDArray[np.int64] | str:
@@ -46,8 +46,5 @@ def faces_beside(network: Network, links: NDArray[np.bool_]) -> NDArray[np.int64
 
 def _bearing(here: NDArray[np.float64], towards: NDArray[np.float64], planar: bool) -> float:
     """The anticlockwise angle from the east."""
-    step = towards - here
-    if planar:
-        return float(np.arctan2(step[1], step[0]))
-    east = np.array([-here[1], here[0], 0.0]) if here[:2].any() else np.array([0.0, 1.0, 0.0])
-    return float(np.arctan2(step @ np.cross(here, east), step @ east))
+    east, north, _ = towards - here if planar else frame_at(here) @ (towards - here)
+    return float(np.arctan2(north, east))

@@ -1,5 +1,6 @@
 """A simple path through a network."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -89,3 +90,11 @@ class Route:
                 raise Violation(
                     f"link {link.id} does not lead from {nodes[tail].name} to {nodes[head].name}"
                 )
+
+
+def verify_disjoint(network: Network, *routes: Route, share_nodes: bool = False) -> None:
+    for first, second in itertools.combinations(routes, 2):
+        if not share_nodes and (nodes := set(first.nodes[1:-1]) & set(second.nodes[1:-1])):
+            raise Violation(f"both paths pass {network.nodes[min(nodes)].name}")
+        if links := set(first.links) & set(second.links):
+            raise Violation(f"both paths use the link {network.links[min(links)].id}")

@@ -50,3 +50,22 @@ def densify(line: Sequence[Position], planar: bool, step_km: float) -> _Floats:
     positions = to_positions(np.concatenate(pieces), planar)
     positions[:, 0] = np.unwrap(positions[:, 0], period=360)
     return positions
+
+
+def frame_at(centre: _Floats) -> _Floats:
+    """Unit vectors east, north and up at a point of the sphere."""
+    east = np.array([-centre[1], centre[0], 0.0]) if centre[:2].any() else np.array([0.0, 1.0, 0.0])
+    east /= np.linalg.norm(east)
+    return np.array([east, np.cross(centre, east), centre])
+
+
+def circle(centre: Position, radius_km: float, planar: bool) -> list[Position]:
+    """Points on the rim, anticlockwise."""
+    turn, middle = np.linspace(0, 2 * np.pi, 72, endpoint=False), to_vectors([centre], planar)[0]
+    rim = np.column_stack([np.cos(turn), np.sin(turn), np.zeros_like(turn)])
+    if planar:
+        points = middle + radius_km * rim
+    else:
+        angle = radius_km / EARTH_RADIUS_KM
+        points = np.cos(angle) * middle + np.sin(angle) * rim @ frame_at(middle)
+    return [(x, y) for x, y in to_positions(points, planar).tolist()]

@@ -15,7 +15,7 @@ from wideberth.kernels.separation import NEVER, fill_conflicts, seen_from_ends, 
 from wideberth.network.distances import closest_points
 from wideberth.network.model import Network
 from wideberth.network.regions import Region, links_in, nodes_in
-from wideberth.network.route import Route
+from wideberth.network.route import Route, verify_disjoint
 from wideberth.network.routing import route_from_bits
 
 Definition = Literal["links", "nodes"]
@@ -83,10 +83,7 @@ class Geodiversity:
 
     def separation(self, first: Route, second: Route) -> float:
         """The distance that two paths keep; a violation if they are not disjoint."""
-        if shared := set(first.nodes[1:-1]) & set(second.nodes[1:-1]):
-            raise Violation(f"both paths pass {self.network.nodes[min(shared)].name}")
-        if first.links == second.links:
-            raise Violation(f"both paths use the link {self.network.links[first.links[0]].id}")
+        verify_disjoint(self.network, first, second)
         return float(self.apart[np.ix_(first.links, second.links)].min())
 
     def widest(self, wanted_km: float, stop: StopFlag) -> Widest:

@@ -36,6 +36,18 @@ def rows_view(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str =
     return table
 
 
+def split_details(result: "Result") -> tuple[dict[str, Any], dict[str, list[Mapping[str, Any]]]]:
+    """The paths and the single facts, and apart from them the details that are tables."""
+    facts: dict[str, Any] = {f"path {n}": path for n, path in enumerate(result.paths, 1)}
+    lists = {}
+    for name, value in result.details.items():
+        if isinstance(value, list) and value and all(isinstance(row, Mapping) for row in value):
+            lists[name] = value
+        elif name not in _FOR_MACHINES and value is not None:
+            facts[name] = value
+    return facts, lists
+
+
 def result_view(result: "Result", problem: "Problem") -> RenderableType:
     early = "" if result.stopped == "finished" else f" (stopped by the {result.stopped})"
     facts: dict[str, Any] = {
@@ -46,15 +58,10 @@ def result_view(result: "Result", problem: "Problem") -> RenderableType:
         "gap": percent(result.gap),
         "seconds": f"{result.seconds:.3g}",
     }
-    facts |= {f"path {n}": path for n, path in enumerate(result.paths[:MOST_ROWS], 1)}
-    tables = []
-    for name, value in result.details.items():
-        if isinstance(value, list) and value and all(isinstance(row, Mapping) for row in value):
-            tables.append(_records_view(name, value))
-        elif name not in _FOR_MACHINES and value is not None:
-            facts[name] = value
+    details, lists = split_details(result)
+    tables = [_records_view(name, records) for name, records in lists.items()]
     notes = (Text(f"note: {brief(note)}") for note in result.notes)
-    return Group(facts_view(facts), *tables, *notes)
+    return Group(facts_view(facts | details), *tables, *notes)
 
 
 def comparison_view(
@@ -85,11 +92,29 @@ def comparison_rows(results: Sequence["Result"], best_bound: float | None) -> li
     ]
 
 
+def summary_view(summary: Sequence[Mapping[str, Any]]) -> RenderableType:
+    rows = ([percent(v) if name.endswith("gap") else v for name, v in row.items()] for row in summary)
+    return rows_view(list(summary[0]), ([*row[:-1], f"{row[-1]:.3g}"] for row in rows))
+
+
+def study_view(findings: Mapping[str, Any]) -> RenderableType:
+    measures = [name for name in findings["variants"][0] if f"{name}_change" in findings["variants"][0]]
+
+    def cell(row: Mapping[str, Any], name: str) -> str:
+        change = row[f"{name}_change"]
+        return "–" if change is None else f"{row[name]:,.0f} ({change:+.1%})"
+
+    rows = ([row["variant"], *(cell(row, name) for name in measures), row["proven"]] for row in findings["variants"])
+    title = f"{findings['demands']} demands; changes are from link-disjoint"
+    left_out = [_records_view("left_out", findings["left_out"])] if findings["left_out"] else []
+    return Group(rows_view(["variant", *measures, "proven"], rows, title), *left_out)
+
+
 def _records_view(name: str, records: Sequence[Mapping[str, Any]]) -> RenderableType:
     title = f"\n{name.replace('_', ' ')} ({len(records)})"
     if len(records) > 4 * MOST_ROWS:
         return Text(f"{title}: see --json")
     header = list(dict.fromkeys(column for record in records for column in record))
-    if len(records) > MOST_ROWS:
+    if len(records) > MOST_ROWS or len(header) > 3:
         header = [column for column in header if column != "paths"]
     return rows_view(header, ([record.get(c) for c in header] for record in records), title)

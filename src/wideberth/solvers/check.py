@@ -23,7 +23,10 @@ def check(result: Result | str | os.PathLike[str], **overrides: Any) -> list[str
     """
     if not isinstance(result, Result):
         result = Result.read(result)
-    problem = problem_of(result, overrides)
+    return faults_of(result, problem_of(result, overrides))
+
+
+def faults_of(result: Result, problem: Problem) -> list[str]:
     if problem is result._origin:
         problem = replace(problem)  # without anything that the solve left in its caches
     faults = [

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, has, unite, weight_of
-from wideberth.kernels.compile import Bits, Flags, Floats, StopFlag, kernel, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, StopFlag, kernel, leaf, inner
 from wideberth.kernels.random import uniform
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Colony(NamedTuple):
     floor: float
 
 
-@leaf
+@inner
 def _wander(
     arcs: "Arcs", appeal: Floats, source: int, target: int, visited: Flags, stream: Bits, path: Bits
 ) -> bool:
@@ -79,7 +79,8 @@ def ant_path(
             for link in range(links):
                 if has(path, link):
                     unite(crossed, zones_of[link])
-            if (failure := weight_of(crossed, probability)) < least_now:
+            failure = weight_of(crossed, probability)
+            if failure < least_now:
                 least_now = failure
                 assign(leader, path)
         if least_now < least:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, kernel, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, kernel, leaf, inner
 from wideberth.kernels.risk.crr import Dual, level_lines, mark_cycle, new_heights, solve_heights
 from wideberth.kernels.risk.exposure import paths_hit
 from wideberth.kernels.shortest import new_scratch
@@ -12,7 +12,7 @@ from wideberth.kernels.shortest import new_scratch
 SLACK = 0.01  # by this share S1 lets the logarithm of each unavailability worsen
 
 
-@leaf
+@inner
 def cheapest_to_raise(capacity: Ints, probability: Floats, count: int, eligible: Flags) -> int:
     least, chosen = np.inf, -1
     for zone in range(len(capacity)):
@@ -42,7 +42,10 @@ def log_unavailability(zones: Bits, probability: Floats, certain: float, paths: 
 def raise_until_feasible(dual: Dual, capacity: Ints, probability: Floats, paths: Bits) -> None:
     """Raise the cheapest zone of each negative cycle until CRR finds the paths."""
     state, cutting = new_heights(dual), np.zeros(len(capacity), np.bool_)
-    while (face := solve_heights(dual, capacity, len(paths), state)) >= 0:
+    while True:
+        face = solve_heights(dual, capacity, len(paths), state)
+        if face < 0:
+            break
         cutting[:] = False
         mark_cycle(state, face, cutting)
         capacity[cheapest_to_raise(capacity, probability, len(paths), cutting)] += 1
@@ -58,7 +61,10 @@ def make_room(
     allowed = log_unavailability(dual.zones, probability, certain, paths) * (1 - SLACK)
     anywhere, trial, spare = np.ones(len(capacity), np.bool_), paths.copy(), paths[0].copy()
     solved = False
-    while not stop[0] and (zone := cheapest_to_raise(capacity, probability, count, anywhere)) >= 0:
+    while not stop[0]:
+        zone = cheapest_to_raise(capacity, probability, count, anywhere)
+        if zone < 0:
+            return
         capacity[zone] += 1
         if solved and not (state.lowered_by == zone).any():
             continue  # the zone holds no face down, so CRR would answer as before

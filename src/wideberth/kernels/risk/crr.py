@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, count_common, unite, weight_of
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf, inner
 from wideberth.kernels.risk.exposure import paths_hit
 from wideberth.kernels.shortest import Scratch, shortest
 
@@ -47,7 +47,7 @@ def new_heights(dual: Dual) -> Heights:
     return Heights(np.zeros(dual.faces, np.int64), np.full(dual.faces, -1), np.full(dual.faces, -1))
 
 
-@leaf
+@inner
 def _lower(state: Heights, face: int, height: int, origin: int, zone: int) -> bool:
     if height >= state.height[face]:
         return False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf, inner
 from wideberth.kernels.shortest import new_scratch, shortest
 
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from wideberth.network.model import Arcs
 
 
-@leaf
+@inner
 def paths_hit(zones: Bits, zone: int, paths: Bits) -> int:
     hits = 0
     for path in range(len(paths)):

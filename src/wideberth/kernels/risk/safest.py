@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, count_common, has, unite
-from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf
+from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf, inner
 from wideberth.kernels.risk.exposure import paths_hit
 from wideberth.kernels.shortest import new_scratch, shortest
 
@@ -25,6 +25,7 @@ class Risks(NamedTuple):
     probability: Floats
     fatal: int
     certain: float  # the probability of the zones that are lost whatever the paths
+    rate: float  # the loss per unit of length; 0 leaves length to break ties
 
 
 class Stack(NamedTuple):
@@ -35,7 +36,7 @@ class Stack(NamedTuple):
     loss: Floats
 
 
-@leaf
+@inner
 def _copy(stack: Stack, origin: int, to: int) -> None:
     for path in range(stack.paths.shape[1]):
         assign(stack.banned[to, path], stack.banned[origin, path])
@@ -45,12 +46,12 @@ def _copy(stack: Stack, origin: int, to: int) -> None:
     stack.loss[to] = stack.loss[origin]
 
 
-@leaf
+@inner
 def _beats(loss: float, length: float, best_loss: float, best_length: float) -> bool:
     return loss < best_loss * (1 - TIE) or (loss <= best_loss * (1 + TIE) and length < best_length)
 
 
-@leaf
+@inner
 def _pay(risks: Risks, stack: Stack, level: int, zone: int) -> None:
     size = count_common(risks.zones[zone], risks.zones[zone])
     for other in range(len(risks.zones)):
@@ -61,7 +62,7 @@ def _pay(risks: Risks, stack: Stack, level: int, zone: int) -> None:
             stack.loss[level] += risks.probability[other]
 
 
-@leaf
+@inner
 def _mirrors_an_earlier_path(banned: Bits, paths: Bits, zone: Bits, path: int) -> bool:
     for earlier in range(path):
         same = count_common(zone, paths[earlier]) > 0
@@ -107,11 +108,11 @@ def safest_paths(
     while size and effort and not stop[0]:
         size -= 1
         length = lengths[size].sum()
-        if length > most_length or not _beats(loss[size], length, record[0], record[1]):
+        if length > most_length or not _beats(loss[size] + risks.rate * length, length, record[0], record[1]):
             continue
         effort -= 1
         _copy(stack, size, here)
-        actual, worst = risks.certain, -1
+        actual, worst = risks.certain + risks.rate * length, -1
         for zone in range(len(zones)):
             if paths_hit(zones, zone, paths[here]) >= risks.fatal:
                 actual += risks.probability[zone]
@@ -143,4 +144,7 @@ def safest_paths(
                     _copy(stack, size, size - 1)
                     _copy(stack, depth - 2, size)
                 size += 1
-    return min(record[0], loss[:size].min()) if size else record[0], size == 0
+    bound = record[0]
+    for level in range(size):
+        bound = min(bound, loss[level] + risks.rate * lengths[level].sum())
+    return bound, size == 0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import assign, has, weight_of
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf, inner
 from wideberth.kernels.pair_search import SHORTFALL, Goal, shortfall
 from wideberth.kernels.random import below, uniform
 from wideberth.kernels.upgrade.demands import Menu, Oracle, first_unmet, is_met, search
@@ -31,13 +31,13 @@ class Walk(NamedTuple):
     stream: Bits
 
 
-@leaf
+@inner
 def _set(menu: Menu, walk: Walk, level: int) -> None:
     walk.plan[menu.link[level]] = level
     walk.weights[menu.link[level]] = menu.weight[level]
 
 
-@leaf
+@inner
 def _cost(menu: Menu, plan: Ints) -> float:
     total = 0.0
     for level in plan:
@@ -45,14 +45,12 @@ def _cost(menu: Menu, plan: Ints) -> float:
     return total
 
 
-@leaf
+@inner
 def _take_away(oracle: Oracle, menu: Menu, walk: Walk) -> None:
     """Undo a few upgrades that a random walk meets, so that they tend to be neighbours."""
     arcs, stream = oracle.arcs, walk.stream
     wanted = 1 + int(-1.5 * math.log(1 - uniform(stream)))
     arc = below(stream, len(arcs.link))
-    for link in range(len(walk.plan)):
-        walk.taken_away[link] = False
     for _ in range(4 * len(arcs.link)):
         link, node = arcs.link[arc], arcs.head[arc]
         if walk.plan[link] > menu.first[link]:
@@ -67,7 +65,18 @@ def _take_away(oracle: Oracle, menu: Menu, walk: Walk) -> None:
             arc = arcs.first[node] + below(stream, arcs.first[node + 1] - arcs.first[node])
 
 
-@leaf
+@inner
+def _add_on_trial(menu: Menu, walk: Walk) -> None:
+    """Upgrade a link or two at random, in the hope that pruning then saves more elsewhere."""
+    wanted = 1 + below(walk.stream, 2)
+    for _ in range(len(menu.link)):
+        level = below(walk.stream, len(menu.link))
+        if wanted and level > walk.plan[menu.link[level]]:
+            _set(menu, walk, level)
+            wanted -= 1
+
+
+@inner
 def _vote(menu: Menu, walk: Walk, pair: Bits, limit: float) -> bool:
     """Credit each upgrade on the pair with the share of its shortfall removed. Says if any was."""
     first, second = weight_of(pair[0], walk.weights), weight_of(pair[1], walk.weights)
@@ -83,7 +92,7 @@ def _vote(menu: Menu, walk: Walk, pair: Bits, limit: float) -> bool:
     return any_vote
 
 
-@leaf
+@inner
 def _repair(oracle: Oracle, menu: Menu, walk: Walk, best_pairs: Bits) -> None:
     """Add upgrades until every watched demand is met."""
     stream, watched = walk.stream, walk.watched
@@ -146,7 +155,7 @@ def _prune(oracle: Oracle, menu: Menu, walk: Walk, before: Ints) -> None:
                 break
 
 
-@leaf
+@inner
 def _watch_one_more(oracle: Oracle, walk: Walk) -> bool:
     """Find an unwatched demand that is not met, and watch it from now on."""
     found = first_unmet(oracle, walk.watched[walk.count[0] :], walk.weights) >= 0
@@ -165,6 +174,7 @@ def anneal(
     temperatures: Floats,
     stream: Bits,
     best: Ints,
+    adding: float,
 ) -> None:
     """One move per temperature. Each better plan that meets every demand replaces ``best``.
 
@@ -185,7 +195,11 @@ def anneal(
     )
     current, current_cost = start.copy(), np.inf
     for temperature in temperatures:
-        _take_away(oracle, menu, walk)
+        walk.taken_away[:] = False
+        if uniform(stream) < adding:
+            _add_on_trial(menu, walk)
+        else:
+            _take_away(oracle, menu, walk)
         while not oracle.stop[0]:
             _repair(oracle, menu, walk, best_pairs)
             _prune(oracle, menu, walk, current)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import assign, weight_of
-from wideberth.kernels.compile import Bits, Floats, Ints, StopFlag, kernel, leaf
+from wideberth.kernels.compile import Bits, Floats, Ints, StopFlag, kernel, leaf, inner
 from wideberth.kernels.pair_search import BOTH_DOWN, UNLIMITED, Goal, Search, best_pair, pair_value
 
 if TYPE_CHECKING:
@@ -38,25 +38,25 @@ class Oracle(NamedTuple):
     effort: int  # subproblems per test, after which a demand counts as not met
 
 
-@leaf
+@inner
 def search(oracle: Oracle, demand: int, weights: Floats, goal: Goal) -> tuple[float, float]:
     source, target = oracle.ends[demand, 0], oracle.ends[demand, 1]
     conflicts = oracle.conflicts[demand]
     return best_pair(oracle.arcs, conflicts, weights, source, target, goal, oracle.stop, oracle.work)
 
 
-@leaf
+@inner
 def unavailability(pair: Bits, weights: Floats) -> float:
     return pair_value(BOTH_DOWN, weight_of(pair[0], weights), weight_of(pair[1], weights))
 
 
-@leaf
+@inner
 def keep_as_witness(oracle: Oracle, demand: int) -> None:
     assign(oracle.witness[demand, 0], oracle.work.best[0])
     assign(oracle.witness[demand, 1], oracle.work.best[1])
 
 
-@leaf
+@inner
 def _trade(one: Bits, other: Bits) -> None:
     for side in range(2):
         for word in range(one.shape[1]):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wideberth.kernels.compile import Floats, Ints, leaf, vectorised
+from wideberth.kernels.compile import Floats, Ints, leaf, vectorised, inner
 
 VIOLATION = 1e-6
 SHORTLIST = 128
@@ -80,7 +80,7 @@ def restart(lp: Simplex) -> None:
             edges[i, j] = i == j
 
 
-@leaf
+@inner
 def copy_vertex(origin: Vertex, to: Vertex) -> None:
     for i in range(len(origin.x)):
         to.tight[i], to.duals[i], to.x[i] = origin.tight[i], origin.duals[i], origin.x[i]
@@ -88,7 +88,7 @@ def copy_vertex(origin: Vertex, to: Vertex) -> None:
             to.edges[i, j] = origin.edges[i, j]
 
 
-@leaf
+@inner
 def _right_side(lp: Simplex, constraint: int) -> float:
     size = len(lp.cost)
     if constraint < 2 * size:
@@ -96,7 +96,7 @@ def _right_side(lp: Simplex, constraint: int) -> float:
     return lp.rows.right[constraint - 2 * size]
 
 
-@leaf
+@inner
 def _most_violated(lp: Simplex, thorough: bool) -> int:
     x, rows, size = lp.vertex.x, lp.rows, len(lp.cost)
     worst, chosen = VIOLATION, -1
@@ -123,7 +123,7 @@ def _most_violated(lp: Simplex, thorough: bool) -> int:
     return chosen
 
 
-@leaf
+@inner
 def _pivot(lp: Simplex, constraint: int) -> bool:
     """Make a violated constraint tight. False if no edge leads towards it."""
     tight, edges, duals, x = lp.vertex
@@ -193,7 +193,7 @@ def optimise(lp: Simplex, pivots: int, thorough: bool) -> float:
     return bound if bound < np.inf and abs(_dot(edges, 0, x)) < np.inf else _give_up(lp)
 
 
-@leaf
+@inner
 def _give_up(lp: Simplex) -> float:
     """After numerical trouble: a clean vertex, a point to branch on, and the trivial bound."""
     restart(lp)
@@ -202,7 +202,7 @@ def _give_up(lp: Simplex) -> float:
     return 0.0
 
 
-@leaf
+@inner
 def _rules_out_the_top(lp: Simplex) -> bool:
     """Upgrades never hurt, so nothing is feasible if the upper bounds are not."""
     for row in range(lp.rows.count[0]):

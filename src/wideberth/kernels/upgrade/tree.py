@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, has
-from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf
+from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf, inner
 from wideberth.kernels.upgrade.simplex import Simplex, Vertex, copy_vertex, optimise, restart
 
 INTEGRAL = 1e-5
@@ -33,7 +33,7 @@ class Branching(NamedTuple):
     candidates: int
 
 
-@leaf
+@inner
 def _push(nodes: Nodes, fixed: Bits, bound: float) -> None:
     top = nodes.count[0]
     assign(nodes.fixed[top, 0], fixed[0])
@@ -42,14 +42,14 @@ def _push(nodes: Nodes, fixed: Bits, bound: float) -> None:
     nodes.count[0] += 1
 
 
-@leaf
+@inner
 def _impose(lp: Simplex, fixed: Bits) -> None:
     for step in range(len(lp.cost)):
         lp.upper[step] = not has(fixed[0], step)
         lp.lower[step] = has(fixed[1], step)
 
 
-@leaf
+@inner
 def _child(fixed: Bits, link: Ints, step: int, taken: int, child: Bits) -> None:
     """Taking a step takes the link's earlier ones; refusing it refuses the later ones."""
     assign(child[0], fixed[0])
@@ -60,7 +60,7 @@ def _child(fixed: Bits, link: Ints, step: int, taken: int, child: Bits) -> None:
         implied += -1 if taken else 1
 
 
-@leaf
+@inner
 def _choose(lp: Simplex, rule: Branching, fixed: Bits, bound: float, promise: Floats, child: Bits) -> int:
     """The step to branch on: a few pivots for both children of the most promising. -1 if none."""
     x, gains, tries = rule.saved.x, rule.gains, rule.tries

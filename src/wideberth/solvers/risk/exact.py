@@ -48,7 +48,7 @@ def by_search(question: Question, run: Run, effort: int = 2**62) -> Found:
     """The shortest paths must be within the limit on hops."""
     problem, network = question.problem, question.problem.network
     members, chances = problem.avoidable_zones()
-    risks = Risks(pack(members), chances, question.fatal, problem.certain_loss)
+    risks = Risks(pack(members), chances, question.fatal, problem.certain_loss, 0.0)
     best, record = empty_sets(question.count, len(network.links)), np.full(2, np.inf)
     start = (network.arcs, question.weights, *problem.ends, risks, question.most_hops + 0.5)
     # One subproblem gives the shortest paths, even if the run has already stopped.

@@ -21,7 +21,7 @@ from wideberth.solvers.upgrade.incumbent import Incumbent
 EFFORT = 300  # subproblems per test of a demand; the rare harder ones count as not met
 import os
 HEATS = eval(os.environ.get("HEATS","(0.3, 0.5, 0.2, 0.8)"))  # starting temperatures, as shares of an upgrade's mean cost
-COLD = 0.05
+COLD = float(os.environ.get("COLD",.05))
 LONGEST_ROUND = int(os.environ.get("ROUND",600))
 # With a count of iterations, a round builds on the rounds this far back whatever the threads.
 REPEATABLE_LAG = 8
@@ -83,5 +83,5 @@ def run_round(table: Table, state: State, number: int, moves: int, run: Run) -> 
     temperatures = unit * np.geomspace(HEATS[number % len(HEATS)], COLD, moves)
     start = table.nothing if (best == table.everything).all() else state.best
     oracle, stream = table.oracle(run.stop, EFFORT), new_stream(run.seed, number)
-    anneal(oracle, table.menu, demands, watched, table.best_pairs, start, temperatures, stream, best)
+    anneal(oracle, table.menu, demands, watched, table.best_pairs, start, temperatures, stream, best, float(os.environ.get("ADD",0)))
     return State(best, demands, int(watched[0]))

@@ -1,0 +1,88 @@
+"""The commands that solve many instances: batch and study."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wideberth.cli.arguments import Json, Output, instance_keys
+from wideberth.cli.output import INTERRUPTED, NO_SOLUTION, deliver, prepare, tell
+from wideberth.errors import InputError, at
+
+Workers = Annotated[
+    int | None,
+    typer.Option("--workers", "--jobs", min=1, help="Local processes; default --threads, or all cores."),
+]
+
+
+def batch(
+    context: typer.Context,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="OUT.jsonl or OUT.csv")] = None,
+    pairs: Annotated[str | None, typer.Option(help="all, or a table of source,target.")] = None,
+    sweep: Annotated[list[str] | None, typer.Option(help="KEY=A,B,...; may be repeated.")] = None,
+    workers: Workers = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Solve for many pairs and swept values. Run it again to resume."""
+    keys, place = instance_keys(context)
+    if output is None:
+        raise InputError("batch needs -o OUT.jsonl or -o OUT.csv")
+    prepare(output)
+    from wideberth.batch.plan import Plan
+    from wideberth.batch.run import Tally, run_batch
+    from wideberth.report.progress import StatusLine
+    from wideberth.report.tables import summary_view
+    from wideberth.run import usable_cores
+
+    with at(place):
+        plan = Plan(keys, pairs, _sweeps(sweep or []))
+    tally, interrupted = Tally(plan), False
+    workers = workers or plan.keys.get("threads") or usable_cores()
+    try:
+        with StatusLine() as line:
+            run_batch(plan, tally, output, workers, scheduler, lambda: line.show(f"{tally.done:,} of {plan.size:,} rows"))
+    except KeyboardInterrupt:
+        interrupted = True
+        tell(f"stopped after {tally.done:,} of {plan.size:,} rows; run it again to resume")
+    summary = tally.summary()
+    deliver(summary, summary_view(summary), as_json, None)
+    raise typer.Exit(INTERRUPTED if interrupted else 0 if any(m["solved"] for m in summary) else NO_SOLUTION)
+
+
+def study(
+    context: typer.Context,
+    distances: Annotated[str, typer.Option(help="The values of D in km, as 40,80.")] = "",
+    demands: Annotated[Path | None, typer.Option(help="A table; default the network's, or all pairs.")] = None,
+    workers: Workers = None,
+    as_json: Json = False,
+    output: Output = None,
+) -> None:
+    """Compare srlg-pair's length and transponder cost over all demands with link-disjoint pairs."""
+    keys, place = instance_keys(context)
+    prepare(output)
+    from wideberth.batch.study import run_study
+    from wideberth.report.progress import StatusLine
+    from wideberth.report.tables import study_view
+    from wideberth.run import usable_cores
+
+    with at(place), StatusLine() as line:
+        findings = run_study(
+            {**keys, "demands": demands},
+            [km for km in distances.split(",") if km.strip()],
+            workers or usable_cores(),
+            lambda done, total: line.show(f"{done:,} of {total:,} solves"),
+        )
+    deliver(findings, study_view(findings), as_json, output)
+    raise typer.Exit(0 if findings["demands"] else NO_SOLUTION)
+
+
+def _sweeps(flags: list[str]) -> dict[str, list[Any]]:
+    sweeps: dict[str, list[Any]] = {}
+    for flag in flags:
+        name, _, listed = flag.partition("=")
+        name, values = name.strip().replace("-", "_"), [value.strip() for value in listed.split(",")]
+        if not all(values) or name in sweeps or name == "problem":
+            raise InputError(f"--sweep {flag}: write KEY=A,B, once for each key but the problem")
+        sweeps[name] = list(dict.fromkeys(values))
+    return sweeps

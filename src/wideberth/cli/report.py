@@ -1,0 +1,29 @@
+"""The report command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wideberth.cli.arguments import split_words
+from wideberth.cli.output import prepare, tell
+from wideberth.errors import InputError, at
+
+
+def report(
+    context: typer.Context,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="OUT.html, .png, .svg, .pdf or .geojson")
+    ] = None,
+) -> None:
+    """Draw a result, or the results of compare, as a map or a page."""
+    (path,), overrides = split_words(context, "RESULT.json")
+    if output is None:
+        raise InputError("report needs -o OUT.html, .png, .svg, .pdf or .geojson")
+    prepare(output)
+    from wideberth.formats.result import read_results
+    from wideberth.report.write import write_report
+
+    with at(path):
+        write_report(read_results(Path(path)), overrides, output)
+    tell(f"wrote {output}")

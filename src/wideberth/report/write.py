@@ -1,0 +1,43 @@
+"""A report in the format that its file name asks for."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from wideberth.errors import InputError, warn
+from wideberth.formats.atomic import replacing, write_text
+from wideberth.formats.reopen import problem_of, recorded_hashes
+from wideberth.formats.result import Result
+from wideberth.formats.text import expecting
+from wideberth.problems.catalogue import problem_class
+from wideberth.report.figure import save_figure
+from wideberth.report.geojson import as_geojson
+from wideberth.report.page import as_page
+from wideberth.report.scene import scene_of
+
+
+def write_report(results: Sequence[Result], overrides: Mapping[str, Any], path: Path) -> None:
+    """Of several results for one instance, the map shows the best."""
+    form = path.suffix.lower().removeprefix(".")
+    if form not in ("html", "png", "svg", "pdf", "geojson"):
+        raise InputError(f"a report must end in .html, .png, .svg, .pdf or .geojson, not {path.name}")
+    instances = [{**result.instance, "method": None} for result in results]
+    if any(instance != instances[0] for instance in instances):
+        raise InputError("these results are of different instances; a report shows one")
+    sign = -1 if problem_class(results[0].problem).maximise else 1
+    solved = [result for result in results if result.objective is not None]
+    best = min(solved, key=lambda r: (r.status != "optimal", sign * (r.objective or 0)), default=results[0])
+    problem = problem_of(best, overrides)
+    for name, digest in recorded_hashes(best).items():
+        if problem.instance["hashes"].get(name) != digest:
+            warn(f"the {name} file has changed since the solve")
+    with expecting("result"):
+        scene = scene_of(best, problem)
+    if form == "html":
+        write_text(path, as_page(scene, best, results, problem))
+    elif form == "geojson":
+        write_text(path, json.dumps(as_geojson(scene), ensure_ascii=False) + "\n")
+    else:
+        with replacing(path) as scratch:
+            save_figure(scene, scratch, form)
