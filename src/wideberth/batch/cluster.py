@@ -20,7 +20,9 @@ _unpacked: dict[str, dict[str, Path]] = {}  # on a worker: each batch's copies o
 _lock = threading.Lock()
 
 
-def run_on_cluster(jobs: Iterator[Job], address: str, files: Iterable[Path], batch: str) -> Generator[Done, None, None]:
+def run_on_cluster(
+    jobs: Iterator[Job], address: str, files: Iterable[Path], batch: str
+) -> Generator[Done, None, None]:
     try:
         from distributed import Client, wait
     except ImportError:

@@ -5,7 +5,6 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -31,8 +30,10 @@ def run_locally(jobs: Iterator[Job], workers: int) -> Generator[Done, None, None
                     yield number, failure(keys, "the process that solved it died")
 
 
-def _drain(pool: ProcessPoolExecutor, jobs: Iterator[Job], window: int) -> Generator[Done, None, list[Job]]:
-    """Only a few rows are in flight, which keeps memory flat. Returns those that a crash cut off."""
+def _drain(
+    pool: ProcessPoolExecutor, jobs: Iterator[Job], window: int
+) -> Generator[Done, None, list[Job]]:
+    """Few rows are in flight, which keeps memory flat. Returns those that a crash cut off."""
     flying: dict[Future[Record], Job] = {}
     lost: list[Job] = []
     while True:

@@ -4,14 +4,13 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from wideberth.errors import InputError, at, unknown
-from wideberth.formats.inputs import FILE_KEYS, file_hash, locate
+from wideberth.formats.inputs import FILE_KEYS, NetworkKeys, file_hash, locate
 from wideberth.formats.instance import all_keys, completed, read_network, resolve
-from wideberth.formats.inputs import NetworkKeys
 from wideberth.formats.table import read_table
 from wideberth.problems.keys import keys_of
 from wideberth.solvers.methods import find_method
@@ -39,13 +38,14 @@ class Plan:
             raise InputError("--pairs already decides the source and target of one network")
         self._choose_pairs(pairs)
         self._validate(any_pair=bool(pairs))
-        pair_count = math.comb(len(self._names), 2) if self._names else len(self._pairs or [()])
+        pair_count = math.comb(len(self._names), 2) if self._names else len(self._pairs or ()) or 1
         self.size = pair_count * math.prod(map(len, self.sweeps.values()))
         self.methods: list[str] = self.sweeps.get("method") or [self.keys.get("method", "auto")]
         self.fingerprint = self._fingerprint()
 
     def rows(self) -> Iterator[Row]:
-        pairs = itertools.combinations(self._names, 2) if self._names else self._pairs or [()]
+        pairs: Iterable[tuple[str, ...]] = self._pairs or [()]
+        pairs = itertools.combinations(self._names, 2) if self._names else pairs
         own = (
             {**dict(zip(("source", "target"), pair, strict=False)), **combination}
             for pair in pairs
@@ -80,7 +80,9 @@ class Plan:
                     raise InputError("holds no pair")
 
     def _node_names(self, combination: Mapping[str, Any]) -> list[str]:
-        shaping = {k: v for k, v in {**self.keys, **combination}.items() if k in keys_of(NetworkKeys)}
+        shaping = {
+            k: v for k, v in {**self.keys, **combination}.items() if k in keys_of(NetworkKeys)
+        }
         return [node.name for node in read_network(shaping.pop("network", None), **shaping).nodes]
 
     def _validate(self, *, any_pair: bool) -> None:
@@ -100,7 +102,13 @@ class Plan:
         def content(value: Any) -> Any:
             return file_hash(value) or value
 
-        keys = {k: content(v) if k in FILE_KEYS else v for k, v in self.keys.items() if k != "threads"}
-        sweeps = [(k, [content(v) if k in FILE_KEYS else v for v in vs]) for k, vs in self.sweeps.items()]
+        keys = {
+            k: content(v) if k in FILE_KEYS else v for k, v in self.keys.items() if k != "threads"
+        }
+        sweeps = [
+            (k, [content(v) if k in FILE_KEYS else v for v in vs]) for k, vs in self.sweeps.items()
+        ]
         facts = [self.problem, keys, sweeps, self._names, self._pairs]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:16]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[
+            :16
+        ]

@@ -43,7 +43,9 @@ class Tally:
         gap = abs(objective - best) / np.maximum(np.maximum(abs(objective), abs(best)), 1e-300)
         rows = []
         for column, method in enumerate(methods):
-            counts = dict(zip(_STATUSES, np.bincount(status[:, column], minlength=6).tolist(), strict=True))
+            counts = dict(
+                zip(_STATUSES, np.bincount(status[:, column], minlength=6).tolist(), strict=True)
+            )
             gaps = gap[:, column][~np.isnan(gap[:, column])]
             rows.append(
                 {
@@ -62,7 +64,12 @@ class Tally:
 
 
 def run_batch(
-    plan: Plan, tally: Tally, output: Path, workers: int, scheduler: str | None, tick: Callable[[], None]
+    plan: Plan,
+    tally: Tally,
+    output: Path,
+    workers: int,
+    scheduler: str | None,
+    tick: Callable[[], None],
 ) -> None:
     with open_ledger(output, plan.fingerprint, list(plan.sweeps)) as ledger:
         for record in ledger.earlier():

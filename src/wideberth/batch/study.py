@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -21,7 +20,10 @@ MEASURES = ("working_km", "backup_km", "total_km", "transponder_cost")
 
 
 def run_study(
-    keys: Mapping[str, Any], distances: Sequence[str], workers: int, tick: Callable[[int, int], None]
+    keys: Mapping[str, Any],
+    distances: Sequence[str],
+    workers: int,
+    tick: Callable[[int, int], None],
 ) -> dict[str, Any]:
     """Totals per variant, over the demands that every variant can carry."""
     keys = dict(keys)
@@ -32,18 +34,25 @@ def run_study(
     shaping = {name: value for name, value in plan.keys.items() if name in keys_of(NetworkKeys)}
     network = read_network(**shaping)
     pairs = itertools.starmap(Demand, itertools.combinations(range(len(network.nodes)), 2))
-    stated = table and load_input("demands", locate(table, Path()), network, {"encoding": keys.get("encoding")})
+    stated = table and load_input(
+        "demands", locate(table, Path()), network, {"encoding": keys.get("encoding")}
+    )
     demands = list(stated or network.demands or pairs)
     variants: dict[str, dict[str, Any]] = {
         "link-disjoint": {"disjoint": "link", "zones": [], "distance_km": 0},
         "SRLG-disjoint": {"distance_km": 0},
         **{f"D = {km:g} km": {"distance_km": km} for km in plan.sweeps["distance_km"][1:]},
     }
-    ends = [{"source": network.nodes[d.source].name, "target": network.nodes[d.target].name} for d in demands]
+    ends = [
+        {"source": network.nodes[d.source].name, "target": network.nodes[d.target].name}
+        for d in demands
+    ]
     traffic = [{"traffic": demand.bandwidth} if demand.bandwidth else {} for demand in demands]
     cases = list(itertools.product(range(len(demands)), variants))
     common = {"problem": plan.problem, **plan.keys}
-    jobs = ((n, common | ends[d] | traffic[d] | variants[name]) for n, (d, name) in enumerate(cases))
+    jobs = (
+        (n, common | ends[d] | traffic[d] | variants[name]) for n, (d, name) in enumerate(cases)
+    )
     measured: dict[str, dict[int, dict[str, float]]] = {name: {} for name in variants}
     left_out: dict[int, str] = {}
     count = 0
@@ -60,7 +69,9 @@ def run_study(
     return {
         "demands": len(kept),
         "variants": _totals(measured, kept),
-        "left_out": [{**ends[demand], "reason": reason} for demand, reason in sorted(left_out.items())],
+        "left_out": [
+            {**ends[demand], "reason": reason} for demand, reason in sorted(left_out.items())
+        ],
     }
 
 
@@ -74,12 +85,16 @@ def _measure(record: Record) -> dict[str, float] | str:
     return {"proven": record["status"] == "optimal", **dict(zip(MEASURES, values, strict=True))}
 
 
-def _totals(measured: Mapping[str, Mapping[int, dict[str, float]]], kept: list[int]) -> list[dict[str, Any]]:
+def _totals(
+    measured: Mapping[str, Mapping[int, dict[str, float]]], kept: list[int]
+) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for name, by_demand in measured.items():
         row: dict[str, Any] = {"variant": name, "proven": sum(by_demand[d]["proven"] for d in kept)}
         rows.append(row)
         for measure in MEASURES:
             row[measure] = math.fsum(by_demand[demand][measure] for demand in kept)
-            row[f"{measure}_change"] = row[measure] / rows[0][measure] - 1 if rows[0][measure] else None
+            row[f"{measure}_change"] = (
+                row[measure] / rows[0][measure] - 1 if rows[0][measure] else None
+            )
     return rows

@@ -11,13 +11,17 @@ from wideberth.errors import InputError, at
 
 Workers = Annotated[
     int | None,
-    typer.Option("--workers", "--jobs", min=1, help="Local processes; default --threads, or all cores."),
+    typer.Option(
+        "--workers", "--jobs", min=1, help="Local processes; default --threads, or all cores."
+    ),
 ]
 
 
 def batch(
     context: typer.Context,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="OUT.jsonl or OUT.csv")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="OUT.jsonl or OUT.csv")
+    ] = None,
     pairs: Annotated[str | None, typer.Option(help="all, or a table of source,target.")] = None,
     sweep: Annotated[list[str] | None, typer.Option(help="KEY=A,B,...; may be repeated.")] = None,
     workers: Workers = None,
@@ -41,19 +45,30 @@ def batch(
     workers = workers or plan.keys.get("threads") or usable_cores()
     try:
         with StatusLine() as line:
-            run_batch(plan, tally, output, workers, scheduler, lambda: line.show(f"{tally.done:,} of {plan.size:,} rows"))
+            run_batch(
+                plan,
+                tally,
+                output,
+                workers,
+                scheduler,
+                lambda: line.show(f"{tally.done:,} of {plan.size:,} rows"),
+            )
     except KeyboardInterrupt:
         interrupted = True
         tell(f"stopped after {tally.done:,} of {plan.size:,} rows; run it again to resume")
     summary = tally.summary()
     deliver(summary, summary_view(summary), as_json, None)
-    raise typer.Exit(INTERRUPTED if interrupted else 0 if any(m["solved"] for m in summary) else NO_SOLUTION)
+    raise typer.Exit(
+        INTERRUPTED if interrupted else 0 if any(m["solved"] for m in summary) else NO_SOLUTION
+    )
 
 
 def study(
     context: typer.Context,
     distances: Annotated[str, typer.Option(help="The values of D in km, as 40,80.")] = "",
-    demands: Annotated[Path | None, typer.Option(help="A table; default the network's, or all pairs.")] = None,
+    demands: Annotated[
+        Path | None, typer.Option(help="A table; default the network's, or all pairs.")
+    ] = None,
     workers: Workers = None,
     as_json: Json = False,
     output: Output = None,
@@ -81,7 +96,10 @@ def _sweeps(flags: list[str]) -> dict[str, list[Any]]:
     sweeps: dict[str, list[Any]] = {}
     for flag in flags:
         name, _, listed = flag.partition("=")
-        name, values = name.strip().replace("-", "_"), [value.strip() for value in listed.split(",")]
+        name, values = (
+            name.strip().replace("-", "_"),
+            [value.strip() for value in listed.split(",")],
+        )
         if not all(values) or name in sweeps or name == "problem":
             raise InputError(f"--sweep {flag}: write KEY=A,B, once for each key but the problem")
         sweeps[name] = list(dict.fromkeys(values))

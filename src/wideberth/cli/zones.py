@@ -89,7 +89,13 @@ def _required(output: Path | None) -> Path:
 
 
 def _write(
-    output: Path, found: "Zones", network: "Network", as_json: bool, *, cumulative: bool, **facts: int
+    output: Path,
+    found: "Zones",
+    network: "Network",
+    as_json: bool,
+    *,
+    cumulative: bool,
+    **facts: int,
 ) -> None:
     from wideberth.formats.zones.table import write_zone_table
     from wideberth.report.tables import facts_view

@@ -2,23 +2,22 @@
 
 import itertools
 import math
-from dataclasses import replace
 import warnings
 from array import array
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wideberth.errors import InputError, at, warn
+from wideberth.errors import InputError, at
 from wideberth.formats.encoding import encoding_of
 from wideberth.formats.header import Columns
 from wideberth.formats.numbers import decimal_mark, parse_number
 from wideberth.formats.table import NoSuchTable, Table, open_table, read_table
 from wideberth.formats.text import read_text
-from wideberth.kernels.compile import Floats
 from wideberth.network.builder import position
 from wideberth.network.hazards import Events, RadiusTable
 
@@ -69,7 +68,12 @@ def _quickly(path: Path, table: Table) -> dict[str, Any] | None:
     except (ValueError, Warning):
         return None
     columns = {name: data[name] for name in table.columns}
-    limits = {"longitude": (-360, 360), "latitude": (-90, 90), "radius_km": (0, 1e12), "rate": (0, 1e12)}
+    limits = {
+        "longitude": (-360, 360),
+        "latitude": (-90, 90),
+        "radius_km": (0, 1e12),
+        "rate": (0, 1e12),
+    }
     for name in columns.keys() - {"time"}:
         low, high = limits.get(name, (-1e12, 1e12))
         if not ((low <= columns[name]) & (columns[name] <= high)).all():

@@ -1,9 +1,9 @@
 """Which encoding a text file is in."""
 
 import codecs
+import itertools
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -72,8 +72,12 @@ def _known(name: str) -> str:
 
 
 def _guess(path: Path, sample: bytes) -> str:
-    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()][:500]
-    page = min(_CODE_PAGES, key=lambda page: sum(_oddness(w.decode(page, "replace")) for w in words))
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()][
+        :500
+    ]
+    page = min(
+        _CODE_PAGES, key=lambda page: sum(_oddness(w.decode(page, "replace")) for w in words)
+    )
     example = words[0].decode(page, "replace")[:40] if words else ""
     message = (
         f"{path} is not UTF-8, and was read as {page}, which gives {example!r}; "
@@ -87,6 +91,12 @@ def _oddness(word: str) -> int:
     """How unlike a word of some language this is."""
     scripts = {unicodedata.name(letter, "?").split()[0] for letter in word if letter.isalpha()}
     symbols = sum(not letter.isalpha() and letter not in "’–—°\xa0" for letter in word)
-    capitals = sum(a.islower() and b.isupper() for a, b in zip(word, word[1:], strict=False))
+    capitals = sum(a.islower() and b.isupper() for a, b in itertools.pairwise(word))
     only_accents = scripts == {"LATIN"} and len(word) > 2 and not any(map(str.isascii, word))
-    return 2 * symbols + capitals + 2 * (len(scripts) > 1) + 2 * only_accents + 9 * word.count("\ufffd")
+    return (
+        2 * symbols
+        + capitals
+        + 2 * (len(scripts) > 1)
+        + 2 * only_accents
+        + 9 * word.count("\ufffd")
+    )

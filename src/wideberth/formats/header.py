@@ -51,7 +51,9 @@ class Columns:
 
     def locate(self, header: Sequence[Any]) -> dict[str, list[int]]:
         """The places where each wanted column may be."""
-        spelled = [{_squeeze(cell), _squeeze(re.sub(_UNITS, "", fold(cell)[:200]))} for cell in header]
+        spelled = [
+            {_squeeze(cell), _squeeze(re.sub(_UNITS, "", fold(cell)[:200]))} for cell in header
+        ]
         own = {_squeeze(name) for name in self.names}
         found = {}
         for name in self.names:
@@ -76,7 +78,9 @@ class Columns:
                 raise InputError(f"the column {name} is there twice")
         absent = {_squeeze(name): name for name in self.names if name not in found}
         for place, cell in enumerate(header):
-            if [place] not in found.values() and (near := get_close_matches(_squeeze(cell), absent, 1, 0.75)):
+            if [place] not in found.values() and (
+                near := get_close_matches(_squeeze(cell), absent, 1, 0.75)
+            ):
                 warn(f"{table}: the column {cell!r} is ignored; did you mean {absent[near[0]]!r}?")
         return {name: places[0] for name, places in found.items()}
 

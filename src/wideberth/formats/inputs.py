@@ -2,20 +2,19 @@
 
 import hashlib
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from wideberth.errors import InputError, at, warn
+from wideberth.formats.encoding import legacy_encoding
 from wideberth.formats.networks import read_network_file, read_places
 from wideberth.formats.networks.tables import read_links
 from wideberth.formats.networks.topohub import PREFIX, read_topohub, topohub_file
+from wideberth.formats.text import reading
 from wideberth.lazy import load
 from wideberth.network.model import Network
-from wideberth.formats.encoding import legacy_encoding
-from wideberth.formats.text import reading
 from wideberth.network.placement import between_neighbours, with_places
 from wideberth.problems.keys import key
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from wideberth.errors import InputError, at
-from wideberth.formats.inputs import NetworkKeys, file_hash
+from wideberth.errors import InputError
+from wideberth.formats.inputs import file_hash
 from wideberth.formats.reopen import input_keys, recorded_hashes
 from wideberth.formats.result import Result, read_result, result_from
 from wideberth.network.model import Network
@@ -19,7 +19,9 @@ def read_plan(source: Any, network: Network, keys: Mapping[str, Any]) -> Mapping
 def inherited_keys(source: Any, given: Mapping[str, Any]) -> dict[str, Any]:
     """The plan's own network, zones and demands, which must not have changed since."""
     result = _result(source)
-    keys = {k: v for k, v in input_keys(result).items() if k not in keys_of(Settings) and k not in given}
+    keys = {
+        k: v for k, v in input_keys(result).items() if k not in keys_of(Settings) and k not in given
+    }
     for name, digest in recorded_hashes(result).items():
         if name in keys and file_hash(keys[name]) != digest:
             raise InputError(f"its {name} file has changed since it was made: {keys[name]}")

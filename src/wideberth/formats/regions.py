@@ -72,7 +72,9 @@ def _parts(geometry: Any, properties: Mapping[str, Any], planar: bool) -> list[C
         raise InputError(f"a {kind} has no area; use a Polygon, or a Point with radius_km")
     if (radius := pick(properties, ["radius_km"])) is None:
         raise InputError("a Point needs a radius_km property")
-    return [Circle(position_of(p, planar), values.non_negative(radius, "radius_km")) for p in shapes]
+    return [
+        Circle(position_of(p, planar), values.non_negative(radius, "radius_km")) for p in shapes
+    ]
 
 
 def position_of(pair: Any, planar: bool = False) -> Position:

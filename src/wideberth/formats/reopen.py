@@ -11,7 +11,9 @@ from wideberth.formats.result import Result
 from wideberth.problems.base import Problem
 
 
-def problem_of(result: Result, overrides: Mapping[str, Any] | None = None, cache: dict[Any, Any] | None = None) -> Problem:
+def problem_of(
+    result: Result, overrides: Mapping[str, Any] | None = None, cache: dict[Any, Any] | None = None
+) -> Problem:
     """The problem that was solved; read again from its files unless it is still in memory."""
     if isinstance(result._origin, Problem) and not overrides:
         return result._origin
@@ -43,7 +45,7 @@ def recorded_hashes(result: Result) -> Mapping[str, Any]:
 def _find(recorded: str, digest: str, folder: Path) -> Path:
     """The file with this hash: where it was, or else near the result or the working folder."""
     parts = PureWindowsPath(recorded).parts  # splits at either kind of slash
-    tails = [Path(*parts[start:]) for start in range(len(parts) - 1, 0, -1)]
+    tails = [Path(*parts[start:]) for start in reversed(range(len(parts)))]
     nearby = [base / tail for base in (folder, folder.parent, Path()) for tail in tails]
     present = [path for path in (Path(recorded), *nearby) if path.is_file()]
     matching = (path for path in present if file_hash(path) == digest)

@@ -28,7 +28,11 @@ def sniff(path: Path) -> Kind:
         return "xls"
     if head.startswith((b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")):
         raise InputError("is compressed; unpack it first")
-    text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff").replace("\r", "\n")
+    text = (
+        head.decode(marked_encoding(head) or "latin-1", "replace")
+        .lstrip("\ufeff")
+        .replace("\r", "\n")
+    )
     if not text.strip():
         raise InputError("is empty")
     if "\0" in text:

@@ -55,7 +55,9 @@ class Table:
         percent = {n for n, p in self.columns.items() if n in SHARES and "%" in str(self.header[p])}
         for line, cells in itertools.chain(sample, self.records):
             filled = {place: cell for place, raw in enumerate(cells) if (cell := _clean(raw)) != ""}
-            comment = str(filled.get(0)).startswith("#") and (len(filled) == 1 or filled[0][1:2] == " ")
+            comment = str(filled.get(0)).startswith("#") and (
+                len(filled) == 1 or filled[0][1:2] == " "
+            )
             if comment or cells == self.header:
                 continue
             if self.delimiter and max(filled, default=0) >= len(self.header):
@@ -64,12 +66,19 @@ class Table:
                     f"put quotes around a value with {self.delimiter!r} in it"
                 )
             if named := {n: filled[p] for n, p in self.columns.items() if p in filled}:
-                named |= {n: f"{named[n]}".rstrip("%") + "%" for n in percent & named.keys() if _is_percent(named[n])}
+                named |= {
+                    n: f"{named[n]}".rstrip("%") + "%"
+                    for n in percent & named.keys()
+                    if _is_percent(named[n])
+                }
                 yield Row(f"{self.unit} {line}", named, mark)
 
 
 def read_table(
-    source: Source, required: Sequence[str], optional: Sequence[str] = (), one_of: Sequence[str] = ()
+    source: Source,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    one_of: Sequence[str] = (),
 ) -> Iterator[Row]:
     with open_table(source, Columns(required, optional, one_of)) as table:
         yield from table.rows()
@@ -116,7 +125,10 @@ def _misfit(head: list[str], delimiter: str, wanted: Columns) -> tuple[bool, int
 
 
 def _find(
-    parts: Mapping[str, Iterator[Record]], wanted: Columns, name: object, delimiter: str | None = None
+    parts: Mapping[str, Iterator[Record]],
+    wanted: Columns,
+    name: object,
+    delimiter: str | None = None,
 ) -> Table:
     """The part and the line whose header fits best."""
     candidates = []
@@ -132,13 +144,17 @@ def _find(
     line, header = head[place]
     if missing := wanted.missing(wanted.locate(header[:300])):
         seen = listing(repr(str(cell)[:30]) for cell in header if cell) or "nothing"
-        raise NoSuchTable(f"{unit} {line}: the header has no column {listing(missing)}; it has {seen}")
+        raise NoSuchTable(
+            f"{unit} {line}: the header has no column {listing(missing)}; it has {seen}"
+        )
     if len(rivals := {c[1] for c in candidates if c[0] == misfit}) > 1:
         sheets = listing(sorted(rival.removesuffix(", row") for rival in rivals))
         raise InputError(f"the table could be in {sheets}; keep one")
     with at(f"{unit} {line}"):
         columns = wanted.settle(header[:300], str(name))
-    return Table(header, line, columns, itertools.chain(head[place + 1 :], parts[unit]), unit, delimiter)
+    return Table(
+        header, line, columns, itertools.chain(head[place + 1 :], parts[unit]), unit, delimiter
+    )
 
 
 def _clean(cell: Any) -> Any:

@@ -44,7 +44,9 @@ def read_text(path: Path) -> str:
 
 def parse_json(text: str) -> Any:
     marks = np.frombuffer(re.sub(r"[^][{}]+", "", _JSON_STRING.sub("", text)).encode(), np.uint8)
-    depth = np.cumsum(np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32)
+    depth = np.cumsum(
+        np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32
+    )
     require_within("levels of nesting", int(depth.max(initial=0)))
     try:
         return json.loads(text)

@@ -13,7 +13,9 @@ from wideberth.network.optics import Transponder, reach_from_osnr
 _NOT_NEGATIVE = ("span_km", "attenuation_db_km", "noise_figure_db", "penalty_db")
 
 
-def read_transponders(source: Source, network: Network, keys: Mapping[str, Any]) -> tuple[Transponder, ...]:
+def read_transponders(
+    source: Source, network: Network, keys: Mapping[str, Any]
+) -> tuple[Transponder, ...]:
     offers = []
     optional = ("name", "launch_dbm", *_NOT_NEGATIVE)
     for row in read_table(source, ("rate", "cost"), optional, one_of=("reach_km", "osnr_db")):
@@ -24,7 +26,9 @@ def read_transponders(source: Source, network: Network, keys: Mapping[str, Any])
             offers.append(Transponder(row.text("name") or "", rate, _reach(row), cost))
     if not offers:
         raise InputError("holds no transponder")
-    names = distinct_names([o.name for o in offers], [f"{o.rate:g}@{o.reach_km:g}km" for o in offers])
+    names = distinct_names(
+        [o.name for o in offers], [f"{o.rate:g}@{o.reach_km:g}km" for o in offers]
+    )
     return tuple(replace(offer, name=name) for offer, name in zip(offers, names, strict=True))
 
 
@@ -33,5 +37,10 @@ def _reach(row: Row) -> float:
         return stated
     if (osnr := row.number("osnr_db")) is None:
         raise InputError("a transponder needs reach_km or osnr_db")
-    line = {"launch_dbm": row.number("launch_dbm"), **{name: row.amount(name) for name in _NOT_NEGATIVE}}
-    return reach_from_osnr(osnr, **{name: value for name, value in line.items() if value is not None})
+    line = {
+        "launch_dbm": row.number("launch_dbm"),
+        **{name: row.amount(name) for name in _NOT_NEGATIVE},
+    }
+    return reach_from_osnr(
+        osnr, **{name: value for name, value in line.items() if value is not None}
+    )

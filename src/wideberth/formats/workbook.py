@@ -35,7 +35,9 @@ def _xlsx(data: bytes) -> dict[str, Sheet]:
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         require_within("bytes in a file", sum(part.file_size for part in archive.infolist()))
-        if any(b"<!ENTITY" in archive.read(name).replace(b"\0", b"") for name in archive.namelist()):
+        if any(
+            b"<!ENTITY" in archive.read(name).replace(b"\0", b"") for name in archive.namelist()
+        ):
             raise InputError("XML entities are not allowed in a workbook")
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -43,7 +45,9 @@ def _xlsx(data: bytes) -> dict[str, Sheet]:
         for sheet in book.worksheets:
             sheet.reset_dimensions()
             rows = sheet.iter_rows(values_only=True)
-            sheets[sheet.title] = [list(row[:MOST_COLUMNS]) for row in itertools.islice(rows, 2**20)]
+            sheets[sheet.title] = [
+                list(row[:MOST_COLUMNS]) for row in itertools.islice(rows, 2**20)
+            ]
     return sheets
 
 

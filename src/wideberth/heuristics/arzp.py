@@ -1,7 +1,6 @@
 """ARZP (Vass et al., §V): capacities stand in for probabilities, and rise until paths fit."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
@@ -9,8 +8,13 @@ import numpy as np
 from wideberth.heuristics.crr import plane_zones
 from wideberth.kernels.bits import empty_sets, pack
 from wideberth.kernels.compile import Bits, Floats, Ints
-from wideberth.kernels.risk.arzp import crossings, make_room, raise_until_feasible
-from wideberth.kernels.risk.crr import shorten
+from wideberth.kernels.risk.arzp import (
+    crossings,
+    log_unavailability,
+    make_room,
+    raise_until_feasible,
+)
+from wideberth.kernels.risk.crr import Dual, shorten
 from wideberth.kernels.risk.exposure import separating
 from wideberth.kernels.shortest import new_scratch
 from wideberth.network.graphs import to_networkx
@@ -18,6 +22,8 @@ from wideberth.network.route import Route
 from wideberth.network.routing import route_from_bits, shortest_route
 from wideberth.problems.protected_paths import ProtectedPaths
 from wideberth.run import Run
+
+SLACK = 0.01  # by this share S1 lets the logarithm of each unavailability worsen
 
 # Finds paths for capacities where CRR cannot, or None if time runs out.
 Substitute = Callable[["Arzp", Ints, int], Bits | None]
@@ -37,7 +43,7 @@ class Arzp:
         """Algorithm 3, or §V-A if basic: the paths for l = 2, 3 and so on."""
         problem, network = self.problem, self.problem.network
         zones = pack(problem.zones.members[self.avoidable])
-        capacity, work = np.ones(len(zones), np.int64), new_scratch(network.arcs)
+        capacity = np.ones(len(zones), np.int64)
         dual = None if isinstance(self.plane, str) else self.plane.dual
         for count in range(2, problem.most_paths + 1):
             if run.stopped:
@@ -51,12 +57,42 @@ class Arzp:
                 return
             if self.advanced:
                 capacity = crossings(zones, paths)
+                shorter = None
                 if dual and problem.shortening == "s1":
-                    make_room(dual, capacity, self.probability, self.certain, run.stop, paths)
-                shorten(network.arcs, self.weights, *problem.ends, zones, capacity, work, paths)
+                    shorter = self._with_room(dual, capacity, paths, run)
+                paths = self._shortened(zones, capacity, paths) if shorter is None else shorter
             tighten = self.advanced | (capacity >= count)
             capacity = np.where(tighten, crossings(zones, paths), capacity)
             yield tuple(route_from_bits(network, *problem.ends, path) for path in paths)
+
+    def _shortened(self, zones: Bits, capacity: Ints, paths: Bits) -> Bits:
+        arcs = self.problem.network.arcs
+        shorten(arcs, self.weights, *self.problem.ends, zones, capacity, new_scratch(arcs), paths)
+        return paths
+
+    def _with_room(self, dual: Dual, tight: Ints, paths: Bits, run: Run) -> Bits | None:
+        """S1, or None if no raise can be afforded.
+
+        Algorithm 1 takes back one raise, to be "likely" within its limit after S0. Often that is
+        not enough, so we take back as many as bisection finds necessary.
+        """
+        risks = (dual.zones, self.probability, self.certain)
+        allowed = log_unavailability(*risks, paths) * (1 - SLACK)
+        raised = make_room(dual, tight, self.probability, self.certain, allowed, run.stop)
+        best, good, bad, steps = None, 0, len(raised) + 1, len(raised)
+        while good < steps:
+            capacity, trial = (
+                tight + np.bincount(raised[:steps], minlength=len(tight)),
+                paths.copy(),
+            )
+            raise_until_feasible(dual, capacity, self.probability, trial)
+            trial = self._shortened(dual.zones, capacity, trial)
+            if (log_unavailability(*risks, trial) <= allowed).all():
+                best, good = trial, steps
+            else:
+                bad = steps
+            steps = (good + bad) // 2
+        return best
 
 
 def _trimmed(problem: ProtectedPaths) -> Floats:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from wideberth.kernels.bits import empty_sets, pack
-from wideberth.kernels.compile import Bits, Floats, Ints
+from wideberth.kernels.compile import Floats, Ints
 from wideberth.kernels.risk.crr import (
     Dual,
     level_lines,
@@ -36,7 +36,9 @@ def plane_zones(problem: ZonedPaths, zones: Ints, weights: Floats) -> PlaneZones
     network = problem.network
     reference = shortest_route(network, weights, *problem.ends)
     assert reference is not None
-    part = nx.node_connected_component(to_networkx(network).to_undirected(as_view=True), problem.ends[0])
+    part = nx.node_connected_component(
+        to_networkx(network).to_undirected(as_view=True), problem.ends[0]
+    )
     drawn = np.isin(network.ends[:, 0], list(part)) & (network.ends[:, 0] != network.ends[:, 1])
     beside = faces_beside(network, drawn)
     if isinstance(beside, str):
@@ -45,7 +47,7 @@ def plane_zones(problem: ZonedPaths, zones: Ints, weights: Floats) -> PlaneZones
     for node, link in zip(reference.nodes, reference.links, strict=False):
         along[link] = 1 if network.links[link].source == node else -1
     sides, lifts = beside.tolist(), along.tolist()
-    first, faces, turns = [0], [], []
+    first, faces, turns = [0], list[int](), list[int]()
     for zone in (problem.zones.zones[index] for index in zones):
         lifted = _lift([(*sides[link], lifts[link]) for link in zone.links if drawn[link]])
         if lifted is None:
@@ -79,7 +81,9 @@ def crr_routes(plane: PlaneZones, capacities: Ints, count: int) -> tuple[Route, 
     paths, work = empty_sets(count, len(dual.along)), new_scratch(dual.arcs)
     level_lines(dual, state, work, paths[0].copy(), paths)
     shorten(dual.arcs, dual.weights, dual.source, dual.target, dual.zones, capacities, work, paths)
-    return tuple(route_from_bits(plane.problem.network, *plane.problem.ends, path) for path in paths)
+    return tuple(
+        route_from_bits(plane.problem.network, *plane.problem.ends, path) for path in paths
+    )
 
 
 def _lift(links: list[tuple[int, int, int]]) -> dict[int, int] | None:

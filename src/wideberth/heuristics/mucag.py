@@ -48,7 +48,9 @@ def upgrade_greedily(table: Table, rule: str, run: Run, start: Ints) -> Ints | N
         left = (used @ weights)[:, :, None] - used * (weights - menu.weight[raised])
         fixed = np.expm1(-left).prod(axis=1) < table.limit[short, None]
         count = used.sum(axis=(0, 1)) * can_rise
-        link = select(rule, count, fixed.sum(axis=0) * can_rise, menu.cost[raised] - menu.cost[plan])
+        link = select(
+            rule, count, fixed.sum(axis=0) * can_rise, menu.cost[raised] - menu.cost[plan]
+        )
         plan[link] += 1
         short = short[~fixed[:, link]]
     return None

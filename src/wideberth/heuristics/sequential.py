@@ -15,8 +15,12 @@ EPSILON = 1e-5
 
 def greedy(problem: Connections, run: Run) -> Outcome:
     routed = route_in_turn(problem)
-    if isinstance(problem, Provision) and (left := [i for i, routes in routed.items() if not routes]):
-        return problem.unrouted(dict.fromkeys(left, "earlier demands left it no room"), proven=False)
+    if isinstance(problem, Provision) and (
+        left := [i for i, routes in routed.items() if not routes]
+    ):
+        return problem.unrouted(
+            dict.fromkeys(left, "earlier demands left it no room"), proven=False
+        )
     return Outcome(problem.assignment(routed))
 
 
@@ -42,7 +46,7 @@ def _paths(problem: Connections, costs: Floats, source: int, target: int) -> Rou
     network = problem.network
     working = shortest_route(network, costs, source, target)
     if working is None or problem.count == 1:
-        return working and (working,)
+        return (working,) if working else None
     detour = costs.copy()
     detour[list(working.links)] = np.inf
     detour[np.isin(network.ends, working.nodes[1:-1]).any(axis=1)] = np.inf

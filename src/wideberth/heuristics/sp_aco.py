@@ -20,7 +20,11 @@ def sp_aco(problem: SafestPath, run: Run) -> Outcome:
     risk = np.where(problem.link_failure > 0, problem.link_failure, RISKLESS)
     visibility = np.maximum(-np.log(risk), 1e-12) ** problem.beta
     colony = Colony(
-        problem.ants, problem.iterations, problem.alpha, problem.evaporation, problem.pheromone_floor
+        problem.ants,
+        problem.iterations,
+        problem.alpha,
+        problem.evaporation,
+        problem.pheromone_floor,
     )
     (best,) = empty_sets(1, len(network.links))
     failure = ant_path(

@@ -1,12 +1,6 @@
 """Suurballe's shortest pair of node-disjoint paths: the baseline that ignores distance."""
 
-import heapq
-import math
-
-from wideberth.kernels.compile import Floats
 from wideberth.network.disjoint import disjoint_paths
-from wideberth.network.model import Network
-from wideberth.network.route import Route
 from wideberth.problems.geodiverse_pair import GeodiversePair
 from wideberth.problems.solution import Outcome
 from wideberth.run import Run
@@ -26,5 +20,3 @@ def suurballe(problem: GeodiversePair, run: Run) -> Outcome:
         return Outcome(problem.solution(pair), proven=True)
     note = f"the shortest disjoint pair comes within {separation:g} km, closer than {needed:g} km"
     return Outcome(None, problem.value(pair), details=problem.describe_attempt(pair), notes=(note,))
-
-

@@ -47,7 +47,8 @@ def _best_subset(
         return sum(savings[link] for link in chosen)
 
     def extend(chosen: list[int], candidates: list[int]) -> None:
-        best[:] = max(best, chosen, key=worth)
+        if worth(chosen) > worth(best):
+            best[:] = chosen
         candidates = [link for link in candidates if can_spare([*chosen, link])]
         for place, link in enumerate(candidates):
             if worth(chosen) + worth(candidates[place:]) <= worth(best):

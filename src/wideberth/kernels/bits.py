@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-from wideberth.kernels.compile import Bits, Flags, Floats, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, inner, leaf
 
 
 def empty_sets(count: int, size: int) -> Bits:
     return np.zeros((count, (size + 63) // 64), dtype=np.uint64)
 
 
-def pack(flags: Flags) -> Bits:
+def pack(flags: Flags | Any) -> Bits:
     """Pack the last axis of a boolean array into words."""
     padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
     packed = np.packbits(np.pad(flags, padding), axis=-1, bitorder="little")
@@ -62,7 +63,7 @@ def unite(words: Bits, other: Bits) -> None:
 
 
 @inner
-def assign(words: Bits, other: Bits) -> None:
+def assign(words: NDArray[Any], other: NDArray[Any]) -> None:
     for word in range(len(words)):
         words[word] = other[word]
 

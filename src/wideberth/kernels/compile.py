@@ -31,7 +31,7 @@ def leaf(function: _Function) -> _Function:
 
 
 def inner(function: _Function) -> _Function:
-    """A leaf that only other kernels may call: Python would crash. Having no Python entry, it compiles sooner."""
+    """A leaf with no Python entry, which compiles sooner. Only kernels may call it."""
     return _compiled(_nrt=False, no_cpython_wrapper=True, cache=False)(function)
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from wideberth.kernels.compile import Floats, Ints, kernel, leaf, inner
+from wideberth.kernels.compile import Floats, Ints, inner, kernel, leaf
 
 Vector = tuple[float, float, float]
 

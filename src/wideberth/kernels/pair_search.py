@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from wideberth.kernels.bits import add, assign, clear, count_common, has, lowest_bit, unite
-from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf, inner
+from wideberth.kernels.bits import add, assign, clear, count_common, lowest_bit, unite
+from wideberth.kernels.compile import Bits, Floats, StopFlag, inner, kernel, leaf
 from wideberth.kernels.shortest import Scratch, measure_ahead, new_scratch, shortest
 
 if TYPE_CHECKING:
@@ -155,7 +155,9 @@ def best_pair(
     root = len(values) - 2
     clear(banned[root, 0])
     clear(banned[root, 1])
-    length = shortest(arcs, weights, banned[root, 0], source, target, np.inf, scratch, paths[root, 0])
+    length = shortest(
+        arcs, weights, banned[root, 0], source, target, np.inf, scratch, paths[root, 0]
+    )
     assign(paths[root, 1], paths[root, 0])
     lengths[root, 0] = lengths[root, 1] = length
     proven = values[root] = _value(goal, length, length)
@@ -189,7 +191,14 @@ def best_pair(
             child = parent + side
             room = _room(goal, lengths[child, 1 - side], cutoff) * (1 + 1e-12)
             lengths[child, side] = shortest(
-                arcs, weights, banned[child, side], source, target, room, scratch, paths[child, side]
+                arcs,
+                weights,
+                banned[child, side],
+                source,
+                target,
+                room,
+                scratch,
+                paths[child, side],
             )
             lighter = lengths[child, 0]
             values[child] = _value(goal, lighter, max(lighter, lengths[child, 1]))

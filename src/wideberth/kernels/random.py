@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from wideberth.kernels.compile import Bits, leaf, inner
+from wideberth.kernels.compile import Bits, inner
 
 
 def new_stream(*seeds: int) -> Bits:
-    return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inner

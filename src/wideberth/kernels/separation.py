@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wideberth.kernels.bits import assign, has
-from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Floats, StopFlag, inner, kernel, leaf
 from wideberth.kernels.pair_search import TOTAL, UNLIMITED, Goal, Search, best_pair
 
 if TYPE_CHECKING:

@@ -1,15 +1,17 @@
 """Shortest paths over a network's arcs."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from wideberth.kernels.bits import add, clear, has
-from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf, inner
-from wideberth.kernels.heap import pop, push
+from wideberth.kernels.compile import Bits, Floats, Ints, inner, kernel, leaf
+from wideberth.kernels.queue import ONE, push
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs
+
+unsigned: Any = np.uint64
 
 
 class Scratch(NamedTuple):
@@ -41,14 +43,14 @@ def measure_ahead(arcs: "Arcs", weights: Floats, source: int, target: int, work:
     for node in range(len(ahead)):
         ahead[node] = np.inf
     ahead[target] = 0.0
-    size = push(keys, items, 0, 0.0, target)
+    size = push(keys, items, unsigned(0), 0.0, unsigned(target))
     while size:
-        distance, node = keys[0], items[0]
-        size = pop(keys, items, size)
-        if distance > ahead[node] or node == source:
+        size -= ONE
+        distance, node = keys[size], unsigned(items[size])
+        if distance > ahead[node] or node == unsigned(source):
             continue
-        for arc in range(arcs.first[node], arcs.first[node + 1]):
-            head, further = arcs.head[arc], distance + weights[arcs.link[arc]]
+        for arc in range(unsigned(arcs.first[node]), unsigned(arcs.first[node + ONE])):
+            head, further = unsigned(arcs.head[arc]), distance + weights[unsigned(arcs.link[arc])]
             if further < ahead[head]:
                 ahead[head] = further
                 size = push(keys, items, size, further, head)
@@ -73,25 +75,26 @@ def shortest(
     for node in range(len(reached)):
         reached[node] = np.inf
     reached[source] = 0.0
-    size, node = 0, source
-    while node != target:
+    size, node = unsigned(0), unsigned(source)
+    while node != unsigned(target):
         distance = reached[node]
         reached[node] = -1.0  # settled; rounding in `ahead` must not reopen it
-        for arc in range(arcs.first[node], arcs.first[node + 1]):
-            head, link = arcs.head[arc], arcs.link[arc]
+        for arc in range(unsigned(arcs.first[node]), unsigned(arcs.first[node + ONE])):
+            head, link = unsigned(arcs.head[arc]), unsigned(arcs.link[arc])
             further = distance + weights[link]
-            if further < reached[head] and further + ahead[head] <= room and not has(banned, link):
+            is_open = (banned[link >> unsigned(6)] >> (link & unsigned(63))) & ONE == 0
+            if (further < reached[head]) & (further + ahead[head] <= room) & is_open:
                 reached[head], via[head] = further, arc
                 size = push(keys, items, size, further + ahead[head], head)
         while reached[node] < 0:
             if size == 0:
                 return np.inf
-            node = items[0]
-            size = pop(keys, items, size)
+            size -= ONE
+            node = unsigned(items[size])
     clear(path)
-    while node != source:
+    while node != unsigned(source):
         add(path, arcs.link[via[node]])
-        node = arcs.tail[via[node]]
+        node = unsigned(arcs.tail[via[node]])
     return reached[target]
 
 

@@ -15,7 +15,8 @@ from wideberth.network.route import Route
 def maximal_rows(members: Flags) -> Flags:
     """Which sets lie within no other. Of equal sets, the first."""
     masks = [int.from_bytes(row.tobytes(), "little") for row in np.packbits(members, axis=1)]
-    maximal, kept_with = np.zeros(len(masks), np.bool_), defaultdict(list)
+    maximal = np.zeros(len(masks), np.bool_)
+    kept_with: dict[int, list[int]] = defaultdict(list)
     for row in np.argsort(-members.sum(axis=1), kind="stable"):
         links, mask = np.flatnonzero(members[row]).tolist(), masks[row]
         if links and not any(mask & other == mask for other in kept_with[links[0]]):

@@ -72,7 +72,9 @@ class FlowModel:
             for index, (flows, _) in self._parts.items():
                 kept = sum(link in route.links for route in task.present[index])
                 uses = sum(flows.uses(path, link) for path in flows.paths)
-                load += problem.connections[index].bandwidth * (uses + kept * (1 - m.demand[index].moves))
+                load += problem.connections[index].bandwidth * (
+                    uses + kept * (1 - m.demand[index].moves)
+                )
             return holds(load <= task.room[link])
 
     def _add_demand(
@@ -82,7 +84,13 @@ class FlowModel:
         source, target, bandwidth, _ = problem.connections[index]
         block.moves = pyo.Var(domain=pyo.Binary, bounds=(not optional, 1))
         allowed = (~task.closed & (task.room >= bandwidth))[network.arcs.link]
-        flows = Flows(block, network, [(source, target)] * problem.count, allowed, [block.moves] * problem.count)
+        flows = Flows(
+            block,
+            network,
+            [(source, target)] * problem.count,
+            allowed,
+            [block.moves] * problem.count,
+        )
         flows.order_by_first_link()
         if problem.count == 2:
             keep_disjoint(flows)
@@ -91,7 +99,10 @@ class FlowModel:
 
         @block.Constraint(range(len(harm)))
         def a_disaster_on_all_paths_loses_the_demand(b: Any, zone: int) -> Any:
-            return sum(b.exposed[path, zone] for path in flows.paths) <= (problem.count - 1) * b.moves + b.lost[zone]
+            return (
+                sum(b.exposed[path, zone] for path in flows.paths)
+                <= (problem.count - 1) * b.moves + b.lost[zone]
+            )
 
         staying = problem.risk(index, task.present[index]) if optional else certain
         self.penalty += staying + (certain - staying) * block.moves
@@ -104,7 +115,10 @@ class FlowModel:
 
     def start_from(self, choice: Choice) -> None:
         for index, (flows, exposure) in self._parts.items():
-            block, moves = self.model.demand[index], choice[index] != self.problem.task.present[index]
+            block, moves = (
+                self.model.demand[index],
+                choice[index] != self.problem.task.present[index],
+            )
             routes: Sequence[Any] = in_order(choice[index]) if moves else ()
             block.moves.set_value(int(moves))
             flows.start_from(routes)

@@ -24,7 +24,11 @@ class RiskModel:
     """
 
     def __init__(
-        self, problem: RiskyPaths, count: int, limits: Mapping[int, float], most_hops: float = math.inf
+        self,
+        problem: RiskyPaths,
+        count: int,
+        limits: Mapping[int, float],
+        most_hops: float = math.inf,
     ) -> None:
         self.problem, self.count = problem, count
         self.model = model = pyo.ConcreteModel(name="risk")
@@ -64,7 +68,9 @@ class RiskModel:
             return self.loss(i, ROW_SIZE / room[i]) <= ROW_SIZE
 
         if most_hops < math.inf:
-            model.bandwidth = pyo.Constraint(expr=self.length(np.ones(members.shape[1])) <= most_hops)
+            model.bandwidth = pyo.Constraint(
+                expr=self.length(np.ones(members.shape[1])) <= most_hops
+            )
 
     def loss(self, fatal: int, scale: float = 1.0) -> Any:
         """U_fatal without the separating zones."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wideberth.kernels.bits import empty_sets, pack
+from wideberth.kernels.bits import pack
 from wideberth.kernels.presolve import hopeful_arcs
 from wideberth.kernels.risk.exposure import separating
 from wideberth.models.exposure import Exposure, maximal_rows
@@ -34,7 +34,11 @@ class SrlgModel:
         certain = separating(network.arcs, pack(members), weights, *problem.ends)
         spare, members = most_shared - int(certain.sum()), members[~certain]
         apart = distance_km > 0 or problem.disjoint == "node"
-        conflicts = problem.geodiversity.conflicts(distance_km) if apart else pack(np.eye(len(weights), dtype=bool))
+        conflicts = (
+            problem.geodiversity.conflicts(distance_km)
+            if apart
+            else pack(np.eye(len(weights), dtype=bool))
+        )
         if spare == 0:
             members = members[maximal_rows(members)]
             for row, packed in zip(members, pack(members), strict=True):

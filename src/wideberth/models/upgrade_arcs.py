@@ -4,7 +4,6 @@ Its grid of availability pairs makes it a restriction: its plans are valid, its 
 """
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,8 +24,8 @@ MARGIN = 1e-5
 def availability_grid(unavailability: float, points: int) -> list[tuple[float, float]]:
     """Table 1 as -ln(availability) of the first and second path.
 
-    Both paths start equal, and the first one's unavailability then falls geometrically. The paper gives
-    no rule for how far, so a target that Table 1 lacks takes the spread of the nearest one there.
+    Both paths start equal, and the first one's unavailability then falls geometrically. The paper
+    has no rule for how far, so a target that Table 1 lacks takes the spread of the nearest there.
 
     >>> [round(math.exp(-weight), 9) for weight in availability_grid(1e-4, 10)[9]]
     [0.994949833, 0.980198673]
@@ -121,7 +120,7 @@ class ArcModel:
                     plan[link] += 1
                     break
         routes = [
-            route_from_bits(table.network, *table.ends[demand], path)
+            route_from_bits(table.network, table.ends[demand, 0], table.ends[demand, 1], path)
             for demand in self.demands
             for path in sorted(pairs[demand], key=lambda path: weight_of(path, menu.weight[plan]))
         ]

@@ -15,7 +15,9 @@ class CutModel:
         self.model = model = pyo.ConcreteModel(name="upgrade_cuts")
         model.takes = pyo.Var(range(len(cost)), domain=pyo.Binary)
         takes = list(model.takes.values())
-        model.cost = pyo.Objective(expr=sum(c * x for c, x in zip(cost.tolist(), takes, strict=True)))
+        model.cost = pyo.Objective(
+            expr=sum(c * x for c, x in zip(cost.tolist(), takes, strict=True))
+        )
 
         @model.Constraint(range(len(right)))
         def enough_weight_is_taken_off(m: Any, row: int) -> Any:

@@ -132,7 +132,9 @@ class NetworkBuilder:
             [f"{names[link.source]}--{names[link.target]}" for link in self._links],
         )
         if repeated := [i for i, n in Counter(k.id for k in self._links).items() if i and n > 1]:
-            self.notes.append(f"links that share an id are named by their ends: {listing(repeated)}")
+            self.notes.append(
+                f"links that share an id are named by their ends: {listing(repeated)}"
+            )
         return Network(
             self.name,
             tuple(replace(n, name=name) for n, name in zip(self._nodes, names, strict=True)),

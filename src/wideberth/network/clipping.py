@@ -1,5 +1,6 @@
 """The parts of a polyline that lie outside some disks."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -17,12 +18,14 @@ def outside(
 ) -> list[_Vector]:
     """Each remaining piece as the two vectors at its ends."""
     points, pieces = to_vectors(line, planar), []
-    for a, b in zip(points, points[1:], strict=False):
+    for a, b in itertools.pairwise(points):
         hidden = sorted(_within(a, b, c, radius_km, planar) for c in to_vectors(centres, planar))
         reached = 0.0
         for start, end in [*hidden, (1.0, 1.0)]:
             if min(start, 1.0) - reached > SLIVER:
-                pieces.append(np.array([_along(a, b, t, planar) for t in (reached, min(start, 1.0))]))
+                pieces.append(
+                    np.array([_along(a, b, t, planar) for t in (reached, min(start, 1.0))])
+                )
             reached = max(reached, end)
     return pieces
 
@@ -41,7 +44,9 @@ def _along(a: _Vector, b: _Vector, share: float, planar: bool) -> _Vector:
     return a * math.cos(share * angle) + tangent * math.sin(share * angle)
 
 
-def _within(a: _Vector, b: _Vector, centre: _Vector, km: float, planar: bool) -> tuple[float, float]:
+def _within(
+    a: _Vector, b: _Vector, centre: _Vector, km: float, planar: bool
+) -> tuple[float, float]:
     """From where to where, as shares of the segment, its line runs inside the disk."""
     nowhere = (-1.0, -1.0)
     if planar:

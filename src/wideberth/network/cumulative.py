@@ -33,7 +33,7 @@ def to_cumulative(exact: Mapping[Elements, float]) -> dict[Elements, float]:
 def to_exact(
     cumulative: Mapping[Elements, float], describe: Callable[[Elements], str] = str
 ) -> dict[Elements, float]:
-    """Möbius inversion, one element at a time. Sets whose exact probability is zero are left out."""
+    """Möbius inversion, one element at a time. Sets that never fail alone are left out."""
     exact = {members: p for members, p in cumulative.items() if members and p > 0}
     holding = defaultdict(list)
     for members in exact:

@@ -89,7 +89,9 @@ def _split(
     return tuple(routes)
 
 
-def disjointness_zones(network: Network, source: int, target: int, *, share_nodes: bool = False) -> Flags:
+def disjointness_zones(
+    network: Network, source: int, target: int, *, share_nodes: bool = False
+) -> Flags:
     """Sets of links that two paths are disjoint exactly if they never both cross."""
     alone = np.eye(len(network.links), dtype=np.bool_)
     if share_nodes:

@@ -24,8 +24,10 @@ def faces_beside(network: Network, links: NDArray[np.bool_]) -> NDArray[np.int64
             # Links drawn on top of each other fan out in one order here, the reverse over there.
             node, far = network.ends[link, back], network.ends[link, 1 - back]
             tie = link if node < far else -link
-            around[node].append((round(_bearing(here, towards, network.planar), 10), tie, 2 * link + back))
-    following = {}
+            around[node].append(
+                (round(_bearing(here, towards, network.planar), 10), tie, 2 * link + back)
+            )
+    following: dict[int, int] = {}
     for darts in around.values():
         order = [dart for *_, dart in sorted(darts)]
         following |= {dart ^ 1: order[place - 1] for place, dart in enumerate(order)}

@@ -44,7 +44,9 @@ def event_radii(events: Events, table: RadiusTable | None, default_km: float | N
     if table:
         radii[rated] = np.interp(magnitudes[rated], *table, left=-1.0)
         if beyond := np.count_nonzero(magnitudes[rated] > table.magnitudes[-1]):
-            warn(f"{beyond} events are stronger than the radius table goes, and get its last radius")
+            warn(
+                f"{beyond} events are stronger than the radius table goes, and get its last radius"
+            )
         if below := np.count_nonzero(radii < 0):
             warn(f"{below} events are weaker than the radius table starts, and hit nothing")
     elif default_km is None and rated.any():
@@ -102,11 +104,15 @@ def _merged(
         order = harmful[np.lexsort(hits[harmful].T)] if len(harmful) else harmful
         hits = hits[order]
         starts = np.flatnonzero(np.r_[len(hits) > 0, (hits[1:] != hits[:-1]).any(axis=1)])
-        for row, summed in zip(hits[starts], np.add.reduceat(weights[order], starts).tolist(), strict=True):
+        for row, summed in zip(
+            hits[starts], np.add.reduceat(weights[order], starts).tolist(), strict=True
+        ):
             weight[row.tobytes()] += summed
         require_within("zones", len(weight))
     zones = []
-    for number, (words, summed) in enumerate(sorted(weight.items(), key=lambda z: (-z[1], z[0])), 1):
+    for number, (words, summed) in enumerate(
+        sorted(weight.items(), key=lambda z: (-z[1], z[0])), 1
+    ):
         links = np.flatnonzero(unpack(np.frombuffer(words, np.uint64), len(network.links)))
         zones.append(Zone(f"z{number}", frozenset(links.tolist()), min(1.0, summed / total)))
     return Zones(tuple(zones), len(network.links), rate)

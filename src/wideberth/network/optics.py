@@ -59,7 +59,9 @@ def regenerators(lengths: Sequence[float], reach_km: float) -> list[int]:
 def shortest_reach(lengths: Sequence[float], count: int) -> float:
     """The least longest transparent segment that so many regenerators allow."""
     spans = (math.fsum(lengths[a:b]) for a, b in itertools.combinations(range(len(lengths) + 1), 2))
-    return next(km for km in sorted(spans) if km >= max(lengths) and len(regenerators(lengths, km)) <= count)
+    return next(
+        km for km in sorted(spans) if km >= max(lengths) and len(regenerators(lengths, km)) <= count
+    )
 
 
 def cheapest_cover(offers: Sequence[Transponder], traffic: float) -> Counter[Transponder]:
@@ -78,7 +80,9 @@ def cheapest_cover(offers: Sequence[Transponder], traffic: float) -> Counter[Tra
             seen.add(round(carried, 6))
             for place, offer in enumerate(offers):
                 more = (*counts[:place], counts[place] + 1, *counts[place + 1 :])
-                heapq.heappush(queue, (round(cost + offer.cost, 9), count + 1, carried + offer.rate, more))
+                heapq.heappush(
+                    queue, (round(cost + offer.cost, 9), count + 1, carried + offer.rate, more)
+                )
 
 
 def optical_plan(
@@ -93,10 +97,15 @@ def optical_plan(
     links = dict.fromkeys(link for route in routes for link in route.links)
     if too_long := [link for link in links if network.lengths[link] > reach * SLACK]:
         named = ", ".join(f"{network.links[k].id} ({network.lengths[k]:g} km)" for k in too_long)
-        return {"cost": None, "reason": f"link {named} is beyond every transponder's reach of {reach:g} km"}
+        return {
+            "cost": None,
+            "reason": f"link {named} is beyond every transponder's reach of {reach:g} km",
+        }
     needs = [shortest_reach(path, len(regenerators(path, reach))) for path in lengths]
     places = [regenerators(path, need) for path, need in zip(lengths, needs, strict=True)]
-    chosen = cheapest_cover([offer for offer in offers if offer.reach_km * SLACK >= max(needs)], traffic)
+    chosen = cheapest_cover(
+        [offer for offer in offers if offer.reach_km * SLACK >= max(needs)], traffic
+    )
     terminals = 2 * sum(len(along) + 1 for along in places)
     return {
         "cost": terminals * math.fsum(offer.cost * count for offer, count in chosen.items()),

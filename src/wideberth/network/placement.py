@@ -1,6 +1,5 @@
 """Coordinates for nodes that a network file leaves without."""
 
-from collections import Counter
 from dataclasses import replace
 
 import networkx as nx
@@ -18,10 +17,12 @@ def with_places(network: Network, places: Network) -> Network:
     """The network with the positions that another gives to nodes of the same id or name."""
     nodes, strangers = list(network.nodes), []
     by_id = {node.id: index for index, node in enumerate(nodes)}
-    placed = {}
+    placed: dict[int, object] = {}
     for place in (place for place in places.nodes if place.position):
         try:
-            index = by_id[place.id] if place.label and place.id in by_id else network.node(place.name)
+            index = (
+                by_id[place.id] if place.label and place.id in by_id else network.node(place.name)
+            )
         except InputError as error:
             strangers.append(error)
             continue
@@ -35,15 +36,19 @@ def with_places(network: Network, places: Network) -> Network:
     if places.planar == network.planar:
         return replace(network, nodes=tuple(nodes))
     if left := [n.name for index, n in enumerate(nodes) if n.position and index not in placed]:
-        raise InputError(f"degrees and plane coordinates cannot be mixed; also give {listing(left)}")
+        raise InputError(
+            f"degrees and plane coordinates cannot be mixed; also give {listing(left)}"
+        )
     links = tuple(replace(link, route=()) for link in network.links)
     return replace(network, nodes=tuple(nodes), links=links, planar=places.planar, pixels=False)
 
 
 def between_neighbours(network: Network) -> Network:
-    """Each node without coordinates at the mean of its neighbours, where any of them leads to some."""
+    """Each node without coordinates at the mean of its neighbours, if its component has any."""
     graph, nodes = to_networkx(network).to_undirected(), list(network.nodes)
-    anchored = (part for part in nx.connected_components(graph) if any(nodes[n].position for n in part))
+    anchored = (
+        part for part in nx.connected_components(graph) if any(nodes[n].position for n in part)
+    )
     missing = sorted(n for part in anchored for n in part if nodes[n].position is None)
     if not missing:
         return network
@@ -58,7 +63,9 @@ def between_neighbours(network: Network) -> Network:
                 pull[index] += to_vectors([position], network.planar)[0]
             else:
                 laplacian[index, row[neighbour]] -= 1
-    positions = to_positions(np.linalg.solve(laplacian, pull), network.planar).tolist()
+    positions = to_positions(
+        np.linalg.solve(laplacian, pull).astype(float), network.planar
+    ).tolist()
     for node, (x, y) in zip(missing, positions, strict=True):
         nodes[node] = replace(nodes[node], position=(x, y))
     note = f"placed between their neighbours: {listing(nodes[node].name for node in missing)}"

@@ -24,14 +24,16 @@ class Supply:
 def nearest_supply(
     network: Network, sites: int, each: int, probability: float | None, seed: int
 ) -> Supply:
-    """Each node depends on the nearest of some sites, which lie at random within the network's box."""
+    """Each node depends on the nearest of some sites, scattered over the network's box."""
     network.require_positions("nearest supply")
     rng = np.random.default_rng(seed)
     places = _scatter(network, sites, rng)
     towards = to_vectors([place or (0, 0) for place in places], network.planar)
     of_node = []
     for node in network.nodes:
-        gaps = np.linalg.norm(towards - to_vectors([node.position or (0, 0)], network.planar), axis=1)
+        gaps = np.linalg.norm(
+            towards - to_vectors([node.position or (0, 0)], network.planar), axis=1
+        )
         of_node.append(frozenset(np.argsort(gaps)[:each].tolist()))
     chance = 0.01 if probability is None else probability
     return Supply(tuple(Site(f"s{n}", chance, p) for n, p in enumerate(places, 1)), tuple(of_node))
@@ -44,7 +46,9 @@ def random_supply(
     rng = np.random.default_rng(seed)
     counts = rng.integers(fewest, most + 1, len(network.nodes))
     of_node = tuple(frozenset(rng.choice(sites, count, replace=False).tolist()) for count in counts)
-    chances = rng.uniform(0.005, 0.015, sites).tolist() if probability is None else [probability] * sites
+    chances = (
+        rng.uniform(0.005, 0.015, sites).tolist() if probability is None else [probability] * sites
+    )
     both = zip(chances, _scatter(network, sites, rng), strict=True)
     return Supply(tuple(Site(f"s{n}", *site) for n, site in enumerate(both, 1)), of_node)
 

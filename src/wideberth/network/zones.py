@@ -46,5 +46,7 @@ class Zones:
 
     def hits(self, routes: Sequence["Route"]) -> NDArray[np.int64]:
         """How many of the routes each zone hits."""
-        crossed = (self.members[:, route.links].any(axis=1) for route in routes)
-        return sum(crossed, np.zeros(len(self.zones), np.int64))
+        hits = np.zeros(len(self.zones), np.int64)
+        for route in routes:
+            hits += self.members[:, route.links].any(axis=1)
+        return hits

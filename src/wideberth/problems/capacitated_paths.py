@@ -1,6 +1,5 @@
 """The shortest paths that cross no zone more often than its capacity (Vass et al., Problem 2)."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated

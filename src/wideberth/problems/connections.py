@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from wideberth.errors import InputError, Violation
 from wideberth.kernels.compile import Flags, Floats
@@ -52,8 +51,12 @@ class Connections(Problem):
 
     zones: Zones = key("the disasters: zones with a probability and perhaps a damage", kind="file")
     cumulative: bool = key("the table's probabilities are cumulative (CFP), not exact", False)
-    demands: tuple[Demand, ...] | None = key("a demands table; default the network's own", None, kind="file")
-    capacity: NonNegative | None = key("the capacity of links that have none; default no limit", None)
+    demands: tuple[Demand, ...] | None = key(
+        "a demands table; default the network's own", None, kind="file"
+    )
+    capacity: NonNegative | None = key(
+        "the capacity of links that have none; default no limit", None
+    )
     protection: Literal["none", "1+1"] = key("one path each, or two node-disjoint ones", "none")
 
     def __post_init__(self) -> None:
@@ -71,7 +74,9 @@ class Connections(Problem):
     @cached_property
     def connections(self) -> tuple[Connection, ...]:
         return tuple(
-            Connection(d.source, d.target, *(1.0 if v is None else v for v in (d.bandwidth, d.penalty)))
+            Connection(
+                d.source, d.target, *(1.0 if v is None else v for v in (d.bandwidth, d.penalty))
+            )
             for d in self.wanted
         )
 
@@ -87,7 +92,9 @@ class Connections(Problem):
     @cached_property
     def capacities(self) -> Floats:
         default = math.inf if self.capacity is None else self.capacity
-        stated = [default if link.capacity is None else link.capacity for link in self.network.links]
+        stated = [
+            default if link.capacity is None else link.capacity for link in self.network.links
+        ]
         return np.array(stated, np.float64) * (1 + ROUNDING)
 
     @property
@@ -110,7 +117,9 @@ class Connections(Problem):
         return load
 
     def assignment(self, moved: Mapping[int, Routes]) -> Assignment:
-        return Assignment((), tuple(moved.get(i, routes) for i, routes in enumerate(self.task.present)))
+        return Assignment(
+            (), tuple(moved.get(i, routes) for i, routes in enumerate(self.task.present))
+        )
 
     def named(self, index: int, **more: Any) -> dict[str, Any]:
         source, target = (self.network.nodes[end].name for end in self.connections[index][:2])
@@ -125,18 +134,26 @@ class Connections(Problem):
                 self._verify(index, routes)
         load = self.load(dict(enumerate(solution.paths_of)))
         for link in np.flatnonzero(load > self.capacities * (1 + ROUNDING)):
-            raise Violation(f"link {network.links[link].id} carries {load[link]:g}, beyond its capacity")
+            raise Violation(
+                f"link {network.links[link].id} carries {load[link]:g}, beyond its capacity"
+            )
         risks = {index: self.risk(index, solution.paths_of[index]) for index in counted}
         for index, routes in enumerate(solution.paths_of):
             if routes:
                 paths = [route.named(network) for route in routes]
                 bandwidth = self.connections[index].bandwidth
-                entries.append(self.named(index, bandwidth=bandwidth, expected_penalty=risks.get(index), paths=paths))
+                entries.append(
+                    self.named(
+                        index, bandwidth=bandwidth, expected_penalty=risks.get(index), paths=paths
+                    )
+                )
         hops = sum(route.hops for routes in solution.paths_of for route in routes)
         details = {"resource_use": hops, "capacity_used": float(load.sum()), "routes": entries}
         return math.fsum(risks.values()), details
 
-    def solution_from(self, paths: Sequence[Mapping[str, Any]], details: Mapping[str, Any]) -> Assignment:
+    def solution_from(
+        self, paths: Sequence[Mapping[str, Any]], details: Mapping[str, Any]
+    ) -> Assignment:
         paths_of: list[Routes] = [()] * len(self.connections)
         for entry in details["routes"]:
             routes = tuple(Route.from_names(self.network, path) for path in entry["paths"])
@@ -155,4 +172,6 @@ class Connections(Problem):
                     raise Violation("it crosses a failed or threatened link")
             verify_disjoint(self.network, *routes)
         except Violation as violation:
-            raise Violation("demand {demand}, {source}–{target}: ".format(**self.named(index)) + str(violation)) from None
+            raise Violation(
+                "demand {demand}, {source}–{target}: ".format(**self.named(index)) + str(violation)
+            ) from None

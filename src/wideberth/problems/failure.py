@@ -32,7 +32,9 @@ def exact_failure(sides: Sides, probability: Floats) -> float | None:
     return chance if chance >= 0 else None
 
 
-def sampled_failure(sides: Sides, probability: Floats, epsilon: float, delta: float, seed: int) -> float:
+def sampled_failure(
+    sides: Sides, probability: Floats, epsilon: float, delta: float, seed: int
+) -> float:
     """Within a factor 1 ± ε of the truth with probability 1 - δ."""
     clauses = [sorted(clause) for clause in minimal(joint_clauses(sides))]
     weights = np.cumsum([probability[clause].prod() for clause in clauses])

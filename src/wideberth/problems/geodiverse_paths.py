@@ -29,7 +29,9 @@ class GeodiversePaths(PathProblem):
     one_way_links = True
 
     distance_km: Positive = key("D, the least distance between two paths outside the disks")
-    protect_km: NonNegative | None = key("the radius of the disks around both ends; default D", None)
+    protect_km: NonNegative | None = key(
+        "the radius of the disks around both ends; default D", None
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -80,7 +82,9 @@ class GeodiversePaths(PathProblem):
     def evaluate(self, solution: Solution) -> Evaluation:
         self.verify_routes(solution)
         pairs = itertools.combinations(solution.routes, 2)
-        least = min((float(self.apart[np.ix_(a.links, b.links)].min()) for a, b in pairs), default=None)
+        least = min(
+            (float(self.apart[np.ix_(a.links, b.links)].min()) for a, b in pairs), default=None
+        )
         if least is not None and least < self.distance_km * (1 - ROUNDING):
             raise Violation(f"two paths come within {least:g} km outside the protective disks")
         details = {"distance_km": self.distance_km, "protect_km": self.radius_km}

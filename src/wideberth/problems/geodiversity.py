@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wideberth.errors import Violation
 from wideberth.kernels.bits import empty_sets
 from wideberth.kernels.compile import Bits, Floats, StopFlag
 from wideberth.kernels.pair_search import Goal, Search, best_pair, new_search

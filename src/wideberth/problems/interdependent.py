@@ -31,7 +31,9 @@ class SuppliedPaths(PathProblem):
         "generated supply: each site's chance to fail; default as in the paper", None
     )
     supply_seed: Seed = key("generated supply: its seed", 0)
-    sample: bool = key("estimate the probability by Karp–Luby sampling, even if it could be exact", False)
+    sample: bool = key(
+        "estimate the probability by Karp–Luby sampling, even if it could be exact", False
+    )
     epsilon: Annotated[float, Field(ge=1e-4, lt=1)] = key("sampling: the relative error", 0.01)
     delta: Annotated[float, Field(gt=0, lt=1)] = key("sampling: the chance of a larger error", 0.01)
 
@@ -63,7 +65,9 @@ class SuppliedPaths(PathProblem):
         """Lemmas 2 and 1: the path's failure probability lies between these."""
         both = (self.diluted_failure, self._node_failure(self.probability))
         with np.errstate(divide="ignore"):
-            return [0.0 - math.expm1(np.log1p(-chances[list(route.nodes)]).sum()) for chances in both]
+            return [
+                0.0 - math.expm1(np.log1p(-chances[list(route.nodes)]).sum()) for chances in both
+            ]
 
     def assess(self, solution: Solution) -> tuple[Evaluation, int | None]:
         """The evaluation without the first indicator, and the fewest failures that are fatal."""
@@ -77,9 +81,11 @@ class SuppliedPaths(PathProblem):
         }
         if not self.sample and (chance := exact_failure(sides, self.probability)) is not None:
             return Evaluation(chance, {**details, "evaluation": "exact"}), fewest
-        chance = sampled_failure(sides, self.probability, self.epsilon, self.delta, self.settings.seed)
+        chance = sampled_failure(
+            sides, self.probability, self.epsilon, self.delta, self.settings.seed
+        )
         low, high = chance / (1 + self.epsilon), min(1.0, chance / (1 - self.epsilon))
-        note = f"the probability is sampled: in [{low:.6g}, {high:.6g}] with confidence {1 - self.delta:g}"
+        note = f"sampled: within [{low:.6g}, {high:.6g}] with confidence {1 - self.delta:g}"
         details |= {"evaluation": "sampled", "interval": [low, high]}
         return Evaluation(chance, details, (note,), exact=False), fewest
 
@@ -88,7 +94,9 @@ class SuppliedPaths(PathProblem):
 
     def _theorem_interval(self, sides: Sides, fewest: int | None, ways: int) -> list[float] | None:
         """Theorems 3 and 6, which need one small probability for all the supply involved."""
-        chances = {self.probability.item(site) for side in sides for sites in side for site in sites}
+        chances = {
+            self.probability.item(site) for side in sides for sites in side for site in sites
+        }
         if fewest is None or len(chances) != 1:
             return None
         (chance,) = chances

@@ -65,7 +65,7 @@ class ProtectedPaths(RiskyPaths):
 
     @property
     def tie_weights(self) -> Floats:
-        """What "shortest" means among equally safe answers: hops where bandwidth counts, else km."""
+        """What is least among equally safe answers: hops where bandwidth counts, else km."""
         if self.max_bandwidth or self.frontier or self.thresholds:
             return self.hop_weights
         return self.network.lengths_or_hops
@@ -85,7 +85,9 @@ class ProtectedPaths(RiskyPaths):
             )
         direct = shortest_route(self.network, self.hop_weights, *self.ends)
         if direct and (hops := direct.hops * self.path_counts[0]) > self.most_hops:
-            return impossible(f"even the shortest paths need a bandwidth of {hops / self.survivors:g}")
+            return impossible(
+                f"even the shortest paths need a bandwidth of {hops / self.survivors:g}"
+            )
         return None
 
     def first_valid(self, candidates: Iterable[Routes | None]) -> Outcome:
@@ -124,7 +126,9 @@ class ProtectedPaths(RiskyPaths):
 
     def _measure(self, routes: Routes) -> tuple[float, float, list[float]]:
         count = len(routes)
-        self.verify_routes(Solution(routes), count if count in self.path_counts else self.most_paths)
+        self.verify_routes(
+            Solution(routes), count if count in self.path_counts else self.most_paths
+        )
         hops, unavailability = sum(route.hops for route in routes), self.unavailability(routes)
         if hops > self.most_hops:
             raise Violation(f"bandwidth {hops / self.survivors:g} exceeds {self.max_bandwidth:g}")

@@ -1,4 +1,4 @@
-"""Routes for all demands, within the capacities, at the least expected penalty (Gomes et al., §2)."""
+"""Routes for all demands, within capacity, at the least expected penalty (Gomes et al., §2)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -28,7 +28,9 @@ class Provision(Connections):
         for index, (source, target, bandwidth, _) in enumerate(self.connections):
             weights = np.where(self.capacities >= bandwidth, 1.0, np.inf)
             if not disjoint_paths(self.network, weights, source, target, self.count):
-                why = (why_no_disjoint_pair if self.count == 2 else why_no_path)(self.network, source, target)
+                why = (why_no_disjoint_pair if self.count == 2 else why_no_path)(
+                    self.network, source, target
+                )
                 reasons[index] = why or f"too few links have a capacity of {bandwidth:g}"
         return self.unrouted(reasons, proven=True) if reasons else None
 
@@ -37,7 +39,9 @@ class Provision(Connections):
         entries = [self.named(index, reason=reason) for index, reason in sorted(reasons.items())]
         names = listing("{source}–{target}".format(**entry) for entry in entries)
         verb = "cannot be" if proven else "were not"
-        outcome = impossible(f"{len(entries)} of the demands {verb} carried: {names}", unrouted=entries)
+        outcome = impossible(
+            f"{len(entries)} of the demands {verb} carried: {names}", unrouted=entries
+        )
         return replace(outcome, proven=proven)
 
     def evaluate(self, solution: Solution) -> Evaluation:

@@ -1,4 +1,4 @@
-"""The two paths least likely to fail together in an interdependent network (Zhang and Modiano, §V)."""
+"""The two paths least likely to fail together for want of supply (Zhang and Modiano, §V)."""
 
 from dataclasses import dataclass, replace
 from typing import Annotated
@@ -31,4 +31,6 @@ class ReliablePair(SuppliedPaths):
         worth, fewest = self.assess(solution)
         if self.disjoint:
             verify_disjoint(self.network, *solution.routes)
-        return replace(worth, details={"d": None if fewest is None else fewest - 1, **worth.details})
+        return replace(
+            worth, details={"d": None if fewest is None else fewest - 1, **worth.details}
+        )

@@ -29,8 +29,10 @@ class Parts(NamedTuple):
 class Reprovision(Connections):
     name = "reprovision"
 
-    plan: Mapping[str, Any] = key("an earlier provision result; its keys are the defaults", kind="file")
-    failed: Names = key("links, nodes or zones that are down; link:, node: or zone: says which", ())
+    plan: Mapping[str, Any] = key(
+        "an earlier provision result; its keys are the defaults", kind="file"
+    )
+    failed: Names = key("links, nodes or zones that are down; node:NAME says which kind", ())
     threatened: Names = key("links, nodes or zones that are about to be hit", ())
     strategy: Literal["all", "critical", "alarm"] = key("which threatened connections move", "all")
     critical_availability: Availability = key("critical: what a demand must need to move", 0.99999)
@@ -45,7 +47,7 @@ class Reprovision(Connections):
         if self.strategy == "alarm" and self.alarm_level is None:
             raise InputError("strategy = 'alarm' needs an alarm_level from 1 to 5")
         if self._least_availability and not any(demand.availability for demand in self.wanted):
-            warn(f"no demand has an availability, so strategy {self.strategy} moves none for a threat")
+            warn(f"no demand has an availability, so {self.strategy} moves none for a threat")
         _ = self.task
 
     @cached_property
@@ -83,7 +85,7 @@ class Reprovision(Connections):
 
     @cached_property
     def task(self) -> Task:
-        """A failure moves every connection that it touches; a threat those that the strategy picks."""
+        """A failure moves every connection that it touches; a threat those of the strategy."""
         present = tuple(
             tuple(route for route in routes if not self.down.links[list(route.links)].any())
             for routes in self.before
@@ -105,13 +107,18 @@ class Reprovision(Connections):
         penalty, details = self.judge(solution, counted)
         moved = [index for index in task.movable if solution.paths_of[index] != task.present[index]]
         stuck = [
-            self.named(index, reason="it keeps the paths that it has" if task.present[index] else "it is down")
+            self.named(
+                index,
+                reason="it keeps the paths that it has" if task.present[index] else "it is down",
+            )
             for index in task.movable
             if index not in moved
         ]
         lists = {
             "moved": [self.named(index) for index in moved],
-            "lost": [self.named(index, reason=reason) for index, reason in sorted(self.lost.items())],
+            "lost": [
+                self.named(index, reason=reason) for index, reason in sorted(self.lost.items())
+            ],
             "no_room": stuck,
         }
         return Evaluation(penalty, {**lists, **details})
@@ -136,7 +143,11 @@ class Reprovision(Connections):
 
     def _find(self, name: str) -> tuple[str, int]:
         network, zone_names = self.network, [zone.name for zone in self.zones.zones]
-        finders = {"link": network.link, "node": network.node, "zone": NameIndex("zone", zone_names).find}
+        finders = {
+            "link": network.link,
+            "node": network.node,
+            "zone": NameIndex("zone", zone_names).find,
+        }
         kind, _, rest = name.partition(":")
         if kind in finders and rest:
             return kind, finders[kind](rest)
@@ -145,7 +156,9 @@ class Reprovision(Connections):
             with suppress(InputError):
                 found.append((kind, find(name)))
         if len(found) > 1:
-            raise InputError(f"{name!r} is ambiguous; write {' or '.join(f'{k}:{name}' for k, _ in found)}")
+            raise InputError(
+                f"{name!r} is ambiguous; write {' or '.join(f'{k}:{name}' for k, _ in found)}"
+            )
         if not found:
             known = [*(n.name for n in network.nodes), *(k.id for k in network.links), *zone_names]
             raise unknown("link, node or zone", name, known)

@@ -33,7 +33,9 @@ class ZonedPaths(PathProblem):
     def separating(self) -> Flags:
         """The zones that every path crosses."""
         network = self.network
-        return separating(network.arcs, pack(self.zones.members), network.lengths_or_hops, *self.ends)
+        return separating(
+            network.arcs, pack(self.zones.members), network.lengths_or_hops, *self.ends
+        )
 
     @cached_property
     def hop_weights(self) -> Floats:
@@ -75,7 +77,9 @@ class RiskyPaths(ZonedPaths):
 
     def describe(self, routes: Sequence[Route], failure: float) -> dict[str, Any]:
         network = self.network
-        lengths = [route.total(network.lengths) for route in routes] if network.has_lengths else None
+        lengths = (
+            [route.total(network.lengths) for route in routes] if network.has_lengths else None
+        )
         details: dict[str, Any] = {"separating": self.certain_loss, "lengths_km": lengths}
         rate = self.yearly_rate or self.zones.yearly_rate
         if rate and self.mttr_hours:
@@ -88,7 +92,9 @@ class RiskyPaths(ZonedPaths):
         """The zones that matter and their probabilities: equal ones merged, the likeliest first."""
         members, chances = self.zones.members, self.zones.probabilities
         matter = ~self.separating & (chances > 0) & members.any(axis=1)
-        _, first, group = np.unique(pack(members[matter]), axis=0, return_index=True, return_inverse=True)
+        _, first, group = np.unique(
+            pack(members[matter]), axis=0, return_index=True, return_inverse=True
+        )
         merged = np.bincount(group.ravel(), chances[matter], len(first)).astype(np.float64)
         order = np.argsort(-merged, kind="stable")
         return members[matter][first[order]], merged[order]

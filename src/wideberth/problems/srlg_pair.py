@@ -1,6 +1,6 @@
 """Two paths that share the fewest risk groups (Gomes et al., §4.5).
 
-The order of aims: fewest shared SRLGs; separation up to D; least total length; shortest longer path.
+In order: fewest shared SRLGs; separation up to D; least total length; shortest longer path.
 """
 
 from dataclasses import dataclass
@@ -9,8 +9,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wideberth.kernels.compile import Floats
-from wideberth.kernels.separation import NEVER
 from wideberth.network.graphs import why_no_disjoint_pair
 from wideberth.network.optics import Transponder, optical_plan
 from wideberth.network.route import Route, verify_disjoint
@@ -51,7 +49,9 @@ class SrlgPair(PathProblem):
         return Geodiversity(self.network, *self.ends)
 
     def shared(self, routes: tuple[Route, ...]) -> list[str]:
-        return [self.srlgs.zones[zone].name for zone in np.flatnonzero(self.srlgs.hits(routes) == 2)]
+        return [
+            self.srlgs.zones[zone].name for zone in np.flatnonzero(self.srlgs.hits(routes) == 2)
+        ]
 
     def separation(self, routes: tuple[Route, ...]) -> float:
         """Paths that meet at a node are no distance apart."""

@@ -6,17 +6,16 @@ De Sousa et al., §3.
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
-from wideberth.kernels.upgrade.demands import most_available
-from wideberth.network.routing import route_from_bits
 from wideberth.errors import InputError, Violation
 from wideberth.kernels.compile import Floats, Ints
 from wideberth.kernels.pair_search import BOTH_DOWN, pair_value
+from wideberth.kernels.upgrade.demands import most_available
 from wideberth.network.demands import Demand
 from wideberth.network.route import Route
 from wideberth.problems.availability import FallibleLinks, as_weights
@@ -43,10 +42,14 @@ class Upgrade(FallibleLinks):
 
     availability: Availability | None = key("the target Λ, unless a demand has its own", None)
     distance_km: NonNegative = key("the distance D, unless a demand has its own", 0.0)
-    demands: tuple[Demand, ...] | None = key("a demands table; default all pairs", None, kind="file")
+    demands: tuple[Demand, ...] | None = key(
+        "a demands table; default all pairs", None, kind="file"
+    )
     hubs: Names = key("keep only the pairs that touch one of these nodes", (), kind="node")
     options: tuple[Option, ...] | None = key(
-        "a table of upgrade levels; default a parallel link that costs its length", None, kind="file"
+        "a table of upgrade levels; default a parallel link that costs its length",
+        None,
+        kind="file",
     )
     iterations: Count | None = key("moves of search; default until the time limit", None)
     rule: Rule = key("mucag's selection rule, or all for the best of the four", "all")
@@ -106,12 +109,14 @@ class Upgrade(FallibleLinks):
         oracle = table.oracle(never_stop())
         most_available(oracle, np.arange(len(self.needs)), table.menu.weight[plan])
         pairs = tuple(
-            (route_from_bits(self.network, *ends, first), route_from_bits(self.network, *ends, second))
-            for ends, (first, second) in zip(table.ends.tolist(), oracle.witness, strict=True)
+            Geodiversity(self.network, need.source, need.target).routes(pair)
+            for need, pair in zip(self.needs, oracle.witness, strict=True)
         )
         upgrades = tuple(table.levels[level] for level in plan[plan > table.nothing])
         details = {"initially_short": len(table.short), **details}
-        return Outcome(UpgradePlan((), upgrades, pairs), bound if len(table.short) else 0.0, details=details)
+        return Outcome(
+            UpgradePlan((), upgrades, pairs), bound if len(table.short) else 0.0, details=details
+        )
 
     def evaluate(self, solution: Solution) -> Evaluation:
         assert isinstance(solution, UpgradePlan)
@@ -127,7 +132,9 @@ class Upgrade(FallibleLinks):
             upgraded.append({**self.network.describe_link(link), **level})
         weights = as_weights(down)
         routes = [self._judge(index, pair, weights) for index, pair in enumerate(solution.pairs)]
-        lowered = sum(r["distance_km"] < n.distance_km for r, n in zip(routes, self.needs, strict=True))
+        lowered = sum(
+            r["distance_km"] < n.distance_km for r, n in zip(routes, self.needs, strict=True)
+        )
         notes = (f"D lowered to the most possible for {lowered} of {len(routes)} demands",)
         cost = math.fsum(option.cost for option in solution.upgrades)
         return Evaluation(cost, {"upgraded": upgraded, "routes": routes}, notes if lowered else ())

@@ -1,6 +1,5 @@
 """An upgrade problem as the arrays that its methods work on."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -67,7 +66,9 @@ class Table:
         work = new_search(arcs, len(self.network.links))
         witness = self.best_pairs.copy()
         earlier = np.repeat(witness[:, None], EARLIER_WITNESSES, axis=1)
-        return Oracle(arcs, self.ends, self.limit, self.conflicts, witness, earlier, work, stop, effort)
+        return Oracle(
+            arcs, self.ends, self.limit, self.conflicts, witness, earlier, work, stop, effort
+        )
 
 
 def tabulate(
@@ -109,7 +110,9 @@ def tabulate(
     if len(hopeless := np.flatnonzero(at_best >= limit)):
         return impossible(
             f"{len(hopeless)} of {len(needs)} demands fall short even with every link upgraded",
-            unreachable=[_unreachable(network, needs[i], 1 - at_best[i]) for i in hopeless],
+            unreachable=[
+                _unreachable(network, needs[i], 1 - at_best[i]) for i in hopeless.tolist()
+            ],
             initially_short=len(short),
         )
     run.reserve(3 * (run.elapsed - started))  # writing up the routes takes about as long again
@@ -119,7 +122,9 @@ def tabulate(
 
 def _menu(down: Floats, offers: Sequence[Option]) -> tuple[tuple[Option, ...], Menu]:
     """Each link as it stands, then its offers, without those that a cheaper one matches."""
-    by_link = [[Option(link, unavailability, 0.0)] for link, unavailability in enumerate(down.tolist())]
+    by_link = [
+        [Option(link, unavailability, 0.0)] for link, unavailability in enumerate(down.tolist())
+    ]
     for offer in sorted(offers, key=lambda offer: (offer.cost, offer.unavailability)):
         if offer.unavailability < by_link[offer.link][-1].unavailability:
             by_link[offer.link].append(offer)

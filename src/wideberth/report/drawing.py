@@ -1,7 +1,7 @@
 """A scene on the page: projected, styled and labelled, for Matplotlib and for SVG alike."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,9 +15,9 @@ MARGIN = 45.0
 FONT_SIZE = 9.0
 INK, PAPER = "#222222", "#ffffff"
 # Okabe and Ito's colours. Paths also differ in their dashes, and risk only in lightness.
-PATH_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+PATH_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777", INK)
 PATH_DASHES = ((), (7, 3), (1.5, 3), (7, 3, 1.5, 3))
-RISK_SHADES = ("#f1effa", "#dedaf0", "#c5bde4", "#a99bd3", "#8a75bf")
+RISK_SHADES = ("#f1effa", "#dfdbf1", "#c9c1e6", "#b0a3d7")
 
 
 @dataclass(frozen=True)
@@ -77,24 +77,42 @@ class Drawing:
 
     @property
     def legend(self) -> list[Style]:
-        return list({shape.style.legend: shape.style for shape in self.shapes if shape.style.legend}.values())
+        return list(
+            {
+                shape.style.legend: shape.style for shape in self.shapes if shape.style.legend
+            }.values()
+        )
 
 
 def draw(scene: Scene) -> Drawing:
     features = [feature for feature in scene.features if not feature.facts.get("hidden")]
     projection = Projection([feature.point for feature in features if feature.point], scene.planar)
     projected = [
-        [projection.points([f.point])] if f.point else [p for line in f.lines for p in projection.line(line)]
+        [projection.points([f.point])]
+        if f.point
+        else [p for line in f.lines for p in projection.line(line)]
         for f in features
     ]
-    framed = np.concatenate([p for f, pieces in zip(features, projected, strict=True) for p in pieces if f.kind != "region"])
+    framed = np.concatenate(
+        [
+            p
+            for f, pieces in zip(features, projected, strict=True)
+            for p in pieces
+            if f.kind != "region"
+        ]
+    )
     low, extent = framed.min(axis=0), np.maximum(np.ptp(framed, axis=0), 1e-9)
     zoom = (WIDTH - 2 * MARGIN) / extent.max()
     size = np.maximum(extent * zoom + 2 * MARGIN, (WIDTH * 0.7, WIDTH * 0.3))
     origin = (size - extent * zoom) / 2 - low * zoom
-    risks = [feature.facts["probability"] or 0 for feature in features if feature.kind == "zone"]
+    steps = _risk_steps(features)
     shapes = [
-        Shape(f.kind, printable(f.label), _style(f, max(risks, default=0)), [p * zoom + origin for p in pieces])
+        Shape(
+            f.kind,
+            printable(f.label),
+            _style(f, steps),
+            [p * zoom + origin for p in pieces],
+        )
         for f, pieces in zip(features, projected, strict=True)
     ]
     grid = (line * zoom + origin for line in projection.graticule(extent.max()))
@@ -106,7 +124,9 @@ def draw(scene: Scene) -> Drawing:
         [line for line in visible if len(line) > 1],
         shapes,
         _captions(features, shapes, size),
-        (km * zoom, f"{km:g} km" + " at the equator" * projection.mercator) if scene.to_scale else None,
+        (km * zoom, f"{km:g} km" + " at the equator" * projection.mercator)
+        if scene.to_scale
+        else None,
     )
 
 
@@ -116,20 +136,31 @@ def _near(line: Floats, size: Floats) -> slice:
     return slice(max(0, inside[0] - 1), inside[-1] + 2) if len(inside) else slice(0)
 
 
-def _style(feature: Feature, highest_risk: float) -> Style:
+def _risk_steps(features: list[Feature]) -> Floats:
+    """Where one shade gives way to the next: evenly on a log scale, over at most five decades."""
+    risks = [f.facts["probability"] for f in features if f.kind == "zone" and f.facts["probability"]]
+    if not risks:
+        return np.zeros(0)
+    edges = np.geomspace(max(min(risks), max(risks) / 1e5), max(risks), len(RISK_SHADES) + 1)
+    return np.array([float(f"{edge:.2g}") for edge in edges[1:-1]])
+
+
+def _style(feature: Feature, steps: Floats) -> Style:
     facts = feature.facts
     if feature.kind == "path":
         index = facts["number"] - 1
-        colour, dashes = PATH_COLOURS[index % len(PATH_COLOURS)], PATH_DASHES[index % len(PATH_DASHES)]
+        colour, dashes = (
+            PATH_COLOURS[index % len(PATH_COLOURS)],
+            PATH_DASHES[index % len(PATH_DASHES)],
+        )
         return Style(colour, 3.2, f"path {index + 1}", dashes)
     style = STYLES[feature.kind]
     if feature.kind == "load":
         return replace(style, width=1 + 5 * facts["share"], legend="load, by width")
-    if feature.kind == "zone" and highest_risk > 0:
-        top = math.floor(math.log10(highest_risk))
-        below = min(top - math.floor(math.log10(facts["probability"] or 1e-300)), len(RISK_SHADES) - 1)
-        limit = f"≥ 1e{top - below}" if below < len(RISK_SHADES) - 1 else f"< 1e{top - below + 1}"
-        return replace(style, colour=RISK_SHADES[-1 - below], legend=f"zone probability {limit}")
+    if feature.kind == "zone" and len(steps):
+        shade = int(np.searchsorted(steps, facts["probability"] or 0, "right"))
+        limit = f"≥ {steps[shade - 1]:.2g}" if shade else f"< {steps[0]:.2g}"
+        return replace(style, colour=RISK_SHADES[shade], legend=f"zone probability {limit}")
     return style
 
 
@@ -141,7 +172,7 @@ def _captions(features: list[Feature], shapes: list[Shape], size: Floats) -> lis
     dots = np.array([s.pieces[0][0] for f, s in named if f.point])
     taken, captions = np.column_stack([dots - 3, dots + 3]), []
     for feature, shape in named[:300]:
-        point, text = shape.pieces[0][[0, -1]].mean(axis=0), shape.label[:40]
+        point, text = shape.pieces[0][-1], shape.label[:40]
         bold = rank[feature.kind] < 2
         width, gap = (0.72 if bold else 0.6) * FONT_SIZE * len(text), 6.5 if bold else 4.5
         if len(named) > 120 and not (bold or feature.facts.get("used")):

@@ -1,6 +1,5 @@
 """The map with Matplotlib: PNG, SVG and PDF."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -33,23 +32,37 @@ def save_figure(scene: Scene, path: Path, form: str) -> None:
     _paint(figure.add_subplot(), scene, drawing)
     # Text stays text, so that it can be searched and edited.
     with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "wideberth"}):
-        figure.savefig(path, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None)
+        figure.savefig(
+            path, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None
+        )
 
 
 def _require_matplotlib() -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError:
-        raise InputError("PNG, SVG and PDF need the extra 'plot' of wideberth; HTML does not") from None
+        raise InputError(
+            "PNG, SVG and PDF need the extra 'plot' of wideberth; HTML does not"
+        ) from None
 
 
 def _figure_options(drawing: Drawing) -> dict[str, Any]:
-    return {"figsize": (drawing.size[0] / 72 + 0.2, drawing.size[1] / 72 + 1.2), "layout": "constrained"}
+    return {
+        "figsize": (drawing.size[0] / 72 + 0.2, drawing.size[1] / 72 + 1.2),
+        "layout": "constrained",
+    }
 
 
 def _line_options(style: Style) -> dict[str, Any]:
     if style.marker:
-        return {"color": style.colour, "marker": style.marker, "markersize": style.width, "markeredgecolor": PAPER, "markeredgewidth": 0.6, "linestyle": "none"}
+        return {
+            "color": style.colour,
+            "marker": style.marker,
+            "markersize": style.width,
+            "markeredgecolor": PAPER,
+            "markeredgewidth": 0.6,
+            "linestyle": "none",
+        }
     dashes = {"dashes": [dash / style.width for dash in style.dashes]} if style.dashes else {}
     return {"color": style.colour, "linewidth": style.width, "solid_capstyle": "round", **dashes}
 
@@ -64,7 +77,9 @@ def _paint(axes: Any, scene: Scene, drawing: Drawing) -> None:
     for shape in drawing.shapes:
         if shape.style.fill != "none" and shape.pieces:
             outline = Outline.make_compound_path(*(Outline(piece) for piece in shape.pieces))
-            axes.add_patch(PathPatch(outline, facecolor=shape.style.fill, edgecolor="none", zorder=0.5))
+            axes.add_patch(
+                PathPatch(outline, facecolor=shape.style.fill, edgecolor="none", zorder=0.5)
+            )
         for piece in shape.pieces:
             ticks = {"marker": "o", "markersize": 3} if shape.kind == "approach" else {}
             axes.plot(*piece.T, **_line_options(shape.style), **ticks)
@@ -72,14 +87,39 @@ def _paint(axes: Any, scene: Scene, drawing: Drawing) -> None:
     backing = {"facecolor": PAPER, "edgecolor": "none", "alpha": 0.7, "pad": 0.3}
     for caption in drawing.captions:
         weight = "bold" if caption.bold else "normal"
-        axes.annotate(caption.text, caption.point, caption.offset, textcoords="offset points", weight=weight, bbox=backing, **plain)
+        axes.annotate(
+            caption.text,
+            caption.point,
+            caption.offset,
+            textcoords="offset points",
+            weight=weight,
+            bbox=backing,
+            **plain,
+        )
     if drawing.scale_bar:
         length, text = drawing.scale_bar
         axes.plot([12, 12 + length], [10, 10], color=INK, linewidth=1.5, marker="|")
         axes.text(12, 16, text, **plain)
-    axes.set(xlim=(0, drawing.size[0]), ylim=(0, drawing.size[1]), aspect="equal", xticks=[], yticks=[])
+    axes.set(
+        xlim=(0, drawing.size[0]), ylim=(0, drawing.size[1]), aspect="equal", xticks=[], yticks=[]
+    )
     axes.spines[:].set_color("#cccccc")
-    axes.set_title(f"{printable(scene.title)}\n{printable(scene.subtitle)}", loc="left", fontsize=11, parse_math=False)
-    if handles := [Line2D([], [], label=style.legend, **_line_options(style)) for style in drawing.legend]:
+    axes.set_title(
+        f"{printable(scene.title)}\n{printable(scene.subtitle)}",
+        loc="left",
+        fontsize=11,
+        parse_math=False,
+    )
+    if handles := [
+        Line2D([], [], label=style.legend, **_line_options(style)) for style in drawing.legend
+    ]:
         columns = int(drawing.size[0] // 150)
-        axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=columns, frameon=False, fontsize=FONT_SIZE, handlelength=3)
+        axes.legend(
+            handles=handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncols=columns,
+            frameon=False,
+            fontsize=FONT_SIZE,
+            handlelength=3,
+        )

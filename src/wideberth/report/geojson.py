@@ -14,7 +14,9 @@ STEP_KM = 100  # GIS tools join points by straight lines in degrees, not by grea
 
 def as_geojson(scene: Scene) -> dict[str, Any]:
     if scene.planar:
-        warn("the network's coordinates are not degrees, so GIS tools will not place it on the Earth")
+        warn(
+            "the network's coordinates are not degrees, so GIS tools will not place it on the Earth"
+        )
     features = [
         {
             "type": "Feature",
@@ -30,9 +32,15 @@ def as_geojson(scene: Scene) -> dict[str, Any]:
 def _geometry(feature: Feature, planar: bool) -> dict[str, Any] | None:
     if feature.point:
         x, y = feature.point
-        return {"type": "Point", "coordinates": [x if planar or abs(x) <= 180 else x - math.copysign(360, x), y]}
+        return {
+            "type": "Point",
+            "coordinates": [x if planar or abs(x) <= 180 else x - math.copysign(360, x), y],
+        }
     if feature.kind in ("region", "disk"):
-        return {"type": "Polygon", "coordinates": [[list(p) for p in ring] for ring in feature.lines]}
+        return {
+            "type": "Polygon",
+            "coordinates": [[list(p) for p in ring] for ring in feature.lines],
+        }
     pieces = [piece for line in feature.lines if line for piece in _pieces(line, planar)]
     if len(pieces) == 1:
         return {"type": "LineString", "coordinates": pieces[0]}
@@ -48,7 +56,10 @@ def _pieces(line: Line, planar: bool) -> list[list[list[float]]]:
     pieces: list[list[list[float]]] = [[]]
     for index, (x, y) in enumerate(points.tolist()):
         if index and turns[index] != turns[index - 1]:
-            (x0, y0), side = points[index - 1].tolist(), math.copysign(180, x - points[index - 1, 0])
+            (x0, y0), side = (
+                points[index - 1].tolist(),
+                math.copysign(180, x - points[index - 1, 0]),
+            )
             crossing = y0 + (y - y0) * (side + 360 * turns.item(index - 1) - x0) / (x - x0)
             pieces[-1].append([side, crossing])
             pieces.append([[-side, crossing]])

@@ -33,7 +33,9 @@ class Projection:
         if self.mercator:
             east, north = np.array(positions, np.float64).T
             height = np.arcsinh(np.tan(np.radians(north.clip(-85, 85))))
-            return EARTH_RADIUS_KM * np.column_stack([np.radians((east - self._edge) % 360), height])
+            return EARTH_RADIUS_KM * np.column_stack(
+                [np.radians((east - self._edge) % 360), height]
+            )
         local = to_vectors(positions, planar=False) @ self._frame.T
         return 2 * EARTH_RADIUS_KM * local[:, :2] / np.maximum(1 + local[:, 2:], 1e-3)
 
@@ -51,5 +53,7 @@ class Projection:
             return []
         step = next((step for step in (1, 2, 5, 10) if span_km / 111 / step < 9), 30)
         meridians = [[(x, y) for y in range(-80, 81, 20)] for x in range(-180, 180, step)]
-        parallels = [[(x, y) for x in range(-180, 181)] for y in range(-60 - step * (20 // step), 81, step)]
+        parallels = [
+            [(x, y) for x in range(-180, 181)] for y in range(-60 - step * (20 // step), 81, step)
+        ]
         return [piece for line in (*meridians, *parallels) for piece in self.line(line)]

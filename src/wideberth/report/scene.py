@@ -1,7 +1,6 @@
 """What a map shows, in the network's own coordinates. Every output format starts from this."""
 
-import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -52,22 +51,35 @@ def scene_of(result: Result, problem: Problem) -> Scene:
         subtitle += f", bound {brief(result.bound)}"
     placed = any(node.position for node in problem.network.nodes)
     subtitle += "" if placed else "; a diagram, as the network has no coordinates"
-    return Scene(result.problem + between, subtitle, network.planar, placed and not network.pixels, features)
+    return Scene(
+        result.problem + between, subtitle, network.planar, placed and not network.pixels, features
+    )
 
 
 def _drawable(network: Network) -> Network:
     if any(node.position for node in network.nodes):
         return between_neighbours(network)
     graph: Any = nx.Graph(to_networkx(network))
-    layout = nx.spring_layout(graph, seed=0, iterations=300) if len(graph) < 500 else nx.circular_layout(graph)
-    nodes = (replace(node, position=(layout[n][0].item(), layout[n][1].item())) for n, node in enumerate(network.nodes))
+    layout = (
+        nx.spring_layout(graph, seed=0, iterations=300)
+        if len(graph) < 500
+        else nx.circular_layout(graph)
+    )
+    nodes = (
+        replace(node, position=(layout[n][0].item(), layout[n][1].item()))
+        for n, node in enumerate(network.nodes)
+    )
     return replace(network, nodes=tuple(nodes), planar=True)
 
 
 def _areas(result: Result, problem: Problem, network: Network) -> Iterator[Feature]:
     for region in getattr(problem, "regions", None) or ():
         for part in region.parts:
-            rings = [circle(part.centre, part.radius_km, network.planar)] if isinstance(part, Circle) else part.rings
+            rings = (
+                [circle(part.centre, part.radius_km, network.planar)]
+                if isinstance(part, Circle)
+                else part.rings
+            )
             yield Feature("region", f"region {region.name}", [[*ring, ring[0]] for ring in rings])
     if isinstance(problem, PathProblem) and (km := result.details.get("protect_km")):
         for end in problem.ends:
@@ -80,19 +92,25 @@ def _zones(result: Result, problem: Problem, network: Network) -> Iterator[Featu
     zones = getattr(problem, "srlgs", None) or getattr(problem, "zones", None)
     shared = {*result.details.get("shared", ()), *result.details.get("witness", ())}
     features, covered = [], set[int]()
-    for zone in sorted(zones.zones if zones else (), key=lambda z: (z.name not in shared, -(z.probability or 0))):
+    for zone in sorted(
+        zones.zones if zones else (), key=lambda z: (z.name not in shared, -(z.probability or 0))
+    ):
         facts = {"zone": zone.name, "probability": zone.probability, "capacity": zone.capacity}
-        label = ", ".join(f"{name} {brief(value)}" for name, value in facts.items() if value is not None)
+        label = ", ".join(
+            f"{name} {brief(value)}" for name, value in facts.items() if value is not None
+        )
         if zone.links:
             kind = "shared" if zone.name in shared else "zone"
             lines = [network.line(link) for link in sorted(zone.links)]
-            features.append(Feature(kind, label, lines, facts={**facts, "hidden": zone.links <= covered}))
+            features.append(
+                Feature(kind, label, lines, facts={**facts, "hidden": zone.links <= covered})
+            )
         covered |= zone.links
     return reversed(features)
 
 
 def _links(result: Result, problem: Problem, network: Network) -> Iterator[Feature]:
-    for index, link in enumerate(network.links):
+    for index in range(len(network.links)):
         facts: dict[str, Any] = network.describe_link(index)
         label = "{source} – {target}".format(**facts)
         if problem.network.has_lengths:
@@ -105,24 +123,46 @@ def _marked_links(result: Result, problem: Problem, network: Network) -> Iterato
     for entry in result.details.get("upgraded", ()):
         label = "upgraded: {source} – {target}, cost {}".format(brief(entry["cost"]), **entry)
         yield Feature("upgraded", label, [network.line(network.link(entry["link"]))], facts=entry)
-    load: dict[int, float] = Counter()
+    load: dict[int, float] = defaultdict(float)
     for entry in result.details.get("routes", ()):
-        for name in (name for path in entry["paths"] for name in path["links"] if "bandwidth" in entry):
+        for name in (
+            name for path in entry["paths"] for name in path["links"] if "bandwidth" in entry
+        ):
             load[network.link(name)] += entry["bandwidth"]
     for link, carried in sorted(load.items()):
-        facts = {**network.describe_link(link), "load": carried, "share": carried / (max(load.values()) or 1)}
-        yield Feature("load", "{source} – {target} carries {load:g}".format(**facts), [network.line(link)], facts=facts)
+        facts = {
+            **network.describe_link(link),
+            "load": carried,
+            "share": carried / (max(load.values()) or 1),
+        }
+        yield Feature(
+            "load",
+            "{source} – {target} carries {}".format(brief(carried), **facts),
+            [network.line(link)],
+            facts=facts,
+        )
     for kind, name in (("threatened", "at_risk"), ("failed", "down")):
-        for link in np.flatnonzero(getattr(problem, name).links).tolist() if hasattr(problem, name) else ():
+        for link in (
+            np.flatnonzero(getattr(problem, name).links).tolist() if hasattr(problem, name) else ()
+        ):
             facts = dict(network.describe_link(link))
-            yield Feature(kind, "{}: {source} – {target}".format(kind, **facts), [network.line(link)], facts=facts)
+            yield Feature(
+                kind,
+                "{}: {source} – {target}".format(kind, **facts),
+                [network.line(link)],
+                facts=facts,
+            )
 
 
 def _paths(result: Result, problem: Problem, network: Network) -> Iterator[Feature]:
     def course(path: Mapping[str, Any]) -> list[Position]:
         points: list[Position] = []
-        for node, link in zip(map(network.node, path["nodes"]), map(network.link, path["links"]), strict=False):
-            points += network.line(link)[:: 1 if network.links[link].source == node else -1][bool(points) :]
+        for node, link in zip(
+            map(network.node, path["nodes"]), map(network.link, path["links"]), strict=False
+        ):
+            points += network.line(link)[:: 1 if network.links[link].source == node else -1][
+                bool(points) :
+            ]
         return points
 
     for number, path in enumerate(result.paths, 1):
@@ -130,7 +170,12 @@ def _paths(result: Result, problem: Problem, network: Network) -> Iterator[Featu
         yield Feature("path", f"path {number}: {brief(path)}", [course(path)], facts=facts)
     for entry in result.details.get("routes", [])[:MOST_ROUTES]:
         facts = {**{k: v for k, v in entry.items() if k != "paths"}, "hidden": True}
-        yield Feature("route", "{source} – {target}".format(**entry), [*map(course, entry["paths"])], facts=facts)
+        yield Feature(
+            "route",
+            "{source} – {target}".format(**entry),
+            [*map(course, entry["paths"])],
+            facts=facts,
+        )
 
 
 def _supply(result: Result, problem: Problem, network: Network) -> Iterator[Feature]:
@@ -143,7 +188,12 @@ def _supply(result: Result, problem: Problem, network: Network) -> Iterator[Feat
                 yield Feature("feed", f"{site.name} supplies {name}", [[site.position, here]])
     for site in (site for site in supply.sites if site.position):
         label = f"supply site {site.name}, fails with {brief(site.probability)}"
-        yield Feature("site", label, point=site.position, facts={"name": site.name, "probability": site.probability})
+        yield Feature(
+            "site",
+            label,
+            point=site.position,
+            facts={"name": site.name, "probability": site.probability},
+        )
 
 
 def _approach(result: Result, problem: Problem, network: Network) -> Iterator[Feature]:
@@ -156,10 +206,17 @@ def _approach(result: Result, problem: Problem, network: Network) -> Iterator[Fe
 def _nodes(result: Result, problem: Problem, network: Network) -> Iterator[Feature]:
     ends = problem.ends if isinstance(problem, PathProblem) else ()
     visited = {name for path in result.paths for name in path["nodes"]}
-    visited |= {entry[end] for entry in result.details.get("upgraded", ()) for end in ("source", "target")}
+    visited |= {
+        entry[end] for entry in result.details.get("upgraded", ()) for end in ("source", "target")
+    }
     optical = result.details.get("optical") or {}
     regenerating = {name for along in optical.get("regenerators", ()) for name in along}
     for index, node in enumerate(network.nodes):
         kind = "end" if index in ends else "regenerator" if node.name in regenerating else "node"
         if node.position:
-            yield Feature(kind, node.name, point=node.position, facts={"name": node.name, "used": node.name in visited})
+            yield Feature(
+                kind,
+                node.name,
+                point=node.position,
+                facts={"name": node.name, "used": node.name in visited},
+            )

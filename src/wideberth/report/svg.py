@@ -24,7 +24,9 @@ def map_svg(drawing: Drawing) -> str:
     width, height = drawing.size
 
     def outline(pieces: Sequence[Floats]) -> str:
-        return "".join("M" + "L".join(f"{x:.2f} {height - y:.2f}" for x, y in piece) for piece in pieces)
+        return "".join(
+            "M" + "L".join(f"{x:.2f} {height - y:.2f}" for x, y in piece) for piece in pieces
+        )
 
     def pinned(point: Floats, content: str) -> str:
         return f'<g transform="translate({point[0]:.2f} {height - point[1]:.2f})"><g class="pin">{content}</g></g>'
@@ -37,14 +39,18 @@ def map_svg(drawing: Drawing) -> str:
         else:
             parts.append(f'<path {tip} {_stroke(shape.style)} d="{outline(shape.pieces)}"/>')
         if shape.kind == "link":  # a thin line is hard to point at
-            parts.append(f'<path {tip} stroke="transparent" stroke-width="6" fill="none" d="{outline(shape.pieces)}"/>')
+            parts.append(
+                f'<path {tip} stroke="transparent" stroke-width="6" fill="none" d="{outline(shape.pieces)}"/>'
+            )
     for caption in drawing.captions:
         place = f'x="{caption.offset[0]:.1f}" y="{-caption.offset[1]:.1f}"'
         weight = ' font-weight="bold"' * caption.bold
         parts.append(pinned(caption.point, f"<text {place}{weight}>{escape(caption.text)}</text>"))
     if drawing.scale_bar:
         length, text = drawing.scale_bar
-        parts.append(f'<path stroke="{INK}" fill="none" d="M12 {height - 13:.1f}v3h{length:.1f}v-3"/>')
+        parts.append(
+            f'<path stroke="{INK}" fill="none" d="M12 {height - 13:.1f}v3h{length:.1f}v-3"/>'
+        )
         parts.append(pinned(np.array([12, 17]), f"<text>{text}</text>"))
     return f'<svg id="map" role="img" aria-label="Map" viewBox="0 0 {width:.1f} {height:.1f}">{"".join(parts)}</svg>'
 
@@ -61,9 +67,14 @@ def chart_svg(series: Series, x_title: str, y_title: str, *, logarithmic: bool =
     """Step lines with a point to hover over at each change."""
     left, right, top, bottom = 70, 545, 12, 235
     every = np.array([point for points in series.values() for point in points], np.float64)
-    logarithmic = logarithmic and every[:, 1].min() > 0 and every[:, 1].max() > 20 * every[:, 1].min()
+    logarithmic = (
+        logarithmic and every[:, 1].min() > 0 and every[:, 1].max() > 20 * every[:, 1].min()
+    )
     height_of = math.log10 if logarithmic else float
-    x_ticks, y_ticks = _ticks(every[:, 0].tolist()), _ticks([*map(height_of, every[:, 1])], whole=logarithmic)
+    x_ticks, y_ticks = (
+        _ticks(every[:, 0].tolist()),
+        _ticks([*map(height_of, every[:, 1])], whole=logarithmic),
+    )
 
     def x_at(x: float) -> float:
         return round(float(np.interp(x, (x_ticks[0], x_ticks[-1]), (left, right))), 1)
@@ -73,20 +84,30 @@ def chart_svg(series: Series, x_title: str, y_title: str, *, logarithmic: bool =
 
     parts, styles = [], []
     for tick in x_ticks:
-        parts.append(f'<text x="{x_at(tick)}" y="{bottom + 15}" text-anchor="middle">{tick:.6g}</text>')
+        parts.append(
+            f'<text x="{x_at(tick)}" y="{bottom + 15}" text-anchor="middle">{tick:.6g}</text>'
+        )
     for tick in y_ticks:
         parts.append(f'<path class="grid" d="M{left} {y_at(tick)}H{right}"/>')
-        parts.append(f'<text x="{left - 6}" y="{y_at(tick) + 3}" text-anchor="end">{10**tick if logarithmic else tick:.6g}</text>')
+        parts.append(
+            f'<text x="{left - 6}" y="{y_at(tick) + 3}" text-anchor="end">{10**tick if logarithmic else tick:.6g}</text>'
+        )
     for index, (name, points) in enumerate(series.items()):
-        styles.append(Style(PATH_COLOURS[index % len(PATH_COLOURS)], 2, name, (5, 3) * ("bound" in name)))
+        styles.append(
+            Style(PATH_COLOURS[index % len(PATH_COLOURS)], 2, name, (5, 3) * ("bound" in name))
+        )
         placed = [(x_at(x), y_at(height_of(y))) for x, y in points]
         steps = "M{} {}".format(*placed[0]) + "".join(f"H{x}V{y}" for x, y in placed[1:])
         parts.append(f'<path {_stroke(styles[-1])} d="{steps}"/>')
         for (x, y), (value_x, value_y) in zip(placed, points, strict=True):
             tip = escape(f"{name}: {value_y:.7g} at {x_title} {value_x:.4g}")
             radius = 3 if len(points) < 30 else 1.5
-            parts.append(f'<circle cx="{x}" cy="{y}" r="{radius}" fill="{styles[-1].colour}" data-tip="{tip}"/>')
-    parts.append(f'<text x="{(left + right) / 2}" y="{bottom + 32}" text-anchor="middle">{x_title}</text>')
+            parts.append(
+                f'<circle cx="{x}" cy="{y}" r="{radius}" fill="{styles[-1].colour}" data-tip="{tip}"/>'
+            )
+    parts.append(
+        f'<text x="{(left + right) / 2}" y="{bottom + 32}" text-anchor="middle">{x_title}</text>'
+    )
     label = escape(f"{y_title} by {x_title}")
     return f'<svg class="chart" role="img" aria-label="{label}" viewBox="0 0 560 275">{"".join(parts)}</svg>{legend_html(styles)}'
 
@@ -101,7 +122,11 @@ def _ticks(values: Sequence[float], *, whole: bool = False) -> list[float]:
 
 
 def _stroke(style: Style) -> str:
-    dashes = f' stroke-dasharray="{" ".join(map(str, style.dashes))}"' if style.dashes else ' stroke-linecap="round"'
+    dashes = (
+        f' stroke-dasharray="{" ".join(map(str, style.dashes))}"'
+        if style.dashes
+        else ' stroke-linecap="round"'
+    )
     return f'stroke="{style.colour}" stroke-width="{style.width:.1f}" fill="{style.fill}"{dashes}'
 
 

@@ -93,18 +93,25 @@ def comparison_rows(results: Sequence["Result"], best_bound: float | None) -> li
 
 
 def summary_view(summary: Sequence[Mapping[str, Any]]) -> RenderableType:
-    rows = ([percent(v) if name.endswith("gap") else v for name, v in row.items()] for row in summary)
+    rows = (
+        [percent(v) if name.endswith("gap") else v for name, v in row.items()] for row in summary
+    )
     return rows_view(list(summary[0]), ([*row[:-1], f"{row[-1]:.3g}"] for row in rows))
 
 
 def study_view(findings: Mapping[str, Any]) -> RenderableType:
-    measures = [name for name in findings["variants"][0] if f"{name}_change" in findings["variants"][0]]
+    measures = [
+        name for name in findings["variants"][0] if f"{name}_change" in findings["variants"][0]
+    ]
 
     def cell(row: Mapping[str, Any], name: str) -> str:
         change = row[f"{name}_change"]
         return "–" if change is None else f"{row[name]:,.0f} ({change:+.1%})"
 
-    rows = ([row["variant"], *(cell(row, name) for name in measures), row["proven"]] for row in findings["variants"])
+    rows = (
+        [row["variant"], *(cell(row, name) for name in measures), row["proven"]]
+        for row in findings["variants"]
+    )
     title = f"{findings['demands']} demands; changes are from link-disjoint"
     left_out = [_records_view("left_out", findings["left_out"])] if findings["left_out"] else []
     return Group(rows_view(["variant", *measures, "proven"], rows, title), *left_out)

@@ -40,4 +40,4 @@ def brief(value: Any, most: int = 40) -> str:
 
 
 def percent(share: float | None) -> str:
-    return "–" if share is None else f"{100 * share:.3g} %"
+    return "–" if share is None else f"{100 * round(share, 9):.3g} %"

@@ -21,13 +21,17 @@ def write_report(results: Sequence[Result], overrides: Mapping[str, Any], path: 
     """Of several results for one instance, the map shows the best."""
     form = path.suffix.lower().removeprefix(".")
     if form not in ("html", "png", "svg", "pdf", "geojson"):
-        raise InputError(f"a report must end in .html, .png, .svg, .pdf or .geojson, not {path.name}")
+        raise InputError(
+            f"a report must end in .html, .png, .svg, .pdf or .geojson, not {path.name}"
+        )
     instances = [{**result.instance, "method": None} for result in results]
     if any(instance != instances[0] for instance in instances):
         raise InputError("these results are of different instances; a report shows one")
     sign = -1 if problem_class(results[0].problem).maximise else 1
     solved = [result for result in results if result.objective is not None]
-    best = min(solved, key=lambda r: (r.status != "optimal", sign * (r.objective or 0)), default=results[0])
+    best = min(
+        solved, key=lambda r: (r.status != "optimal", sign * (r.objective or 0)), default=results[0]
+    )
     problem = problem_of(best, overrides)
     for name, digest in recorded_hashes(best).items():
         if problem.instance["hashes"].get(name) != digest:

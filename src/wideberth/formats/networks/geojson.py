@@ -8,7 +8,7 @@ import numpy as np
 
 from wideberth.errors import InputError, at
 from wideberth.formats.regions import features, position_of
-from wideberth.network.builder import NetworkBuilder, pick, position
+from wideberth.network.builder import NetworkBuilder, pick
 from wideberth.network.model import Network
 from wideberth.network.surface import EARTH_RADIUS_KM, Position, to_vectors
 
@@ -41,10 +41,14 @@ def read_geojson(document: Any, name: str) -> Network:
             with at(f"feature {number}"):
                 source, target = nodes.end(named[0], route[:1]), nodes.end(named[1], route[-1:])
                 length = pick(properties, ("fibrelength", "length_km"))
-                wanted = {k: pick(properties, [k]) for k in ("id", "cost", "availability", "capacity")}
+                wanted = {
+                    k: pick(properties, [k]) for k in ("id", "cost", "availability", "capacity")
+                }
                 builder.add_link(source, target, {**wanted, "length_km": length, "route": route})
     builder.notes += [f"{count} {kind} features are left out" for kind, count in skipped.items()]
-    builder.notes += [f"{nodes.unnamed} unnamed nodes are numbered n1, n2, ..."] * bool(nodes.unnamed)
+    builder.notes += [f"{nodes.unnamed} unnamed nodes are numbered n1, n2, ..."] * bool(
+        nodes.unnamed
+    )
     builder.notes += ["there are only points; give the file of lines as the network"] * (not lines)
     return builder.build(claims_directed=any(line[1].get("directed") is True for line in lines))
 
@@ -74,7 +78,10 @@ class _Nodes:
         if isinstance(reference, dict):
             if reference["id"] not in self.builder:
                 stated = reference.get("location")
-                self.add(reference, position_of(stated["coordinates"]) if stated else next(iter(tip), None))
+                self.add(
+                    reference,
+                    position_of(stated["coordinates"]) if stated else next(iter(tip), None),
+                )
             return str(reference["id"])
         if reference is not None:
             if reference in self.builder:
@@ -86,7 +93,9 @@ class _Nodes:
             raise InputError("a span needs either its end nodes or a route")
         point = _scaled(tip[0])
         around = itertools.product(*(range(c - 1, c + 2) for c in np.floor(point).astype(int)))
-        near = ((np.linalg.norm(point - p), n) for cell in around for p, n in self._cells.get(cell, ()))
+        near = (
+            (np.linalg.norm(point - p), n) for cell in around for p, n in self._cells.get(cell, ())
+        )
         distance, node = min(near, default=(np.inf, ""))
         return node if distance <= 1 else self.add({}, tip[0])
 
@@ -97,7 +106,11 @@ def _scaled(where: Position) -> Any:
 
 def _runs(geometry: Any) -> list[list[Position]]:
     """The unbroken lines. Parts that meet end to start, as at the antimeridian, are one."""
-    parts = geometry["coordinates"] if geometry["type"] == "MultiLineString" else [geometry["coordinates"]]
+    parts = (
+        geometry["coordinates"]
+        if geometry["type"] == "MultiLineString"
+        else [geometry["coordinates"]]
+    )
     runs: list[list[Position]] = []
     for part in ([position_of(pair) for pair in part] for part in parts):
         if len(part) < 2:

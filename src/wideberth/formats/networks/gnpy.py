@@ -26,7 +26,9 @@ def read_gnpy(document: Any, name: str) -> Network:
     if not roadms:
         raise InputError("the topology has no Roadm, and those are its nodes")
     for uid in roadms:
-        builder.add_node(uid, {**_location(elements[uid]), "label": _location(elements[uid]).get("city")})
+        builder.add_node(
+            uid, {**_location(elements[uid]), "label": _location(elements[uid]).get("city")}
+        )
     unpaired: dict[tuple[str, str], list[float]] = defaultdict(list)
     seen: set[str] = set()
     for start in roadms:
@@ -73,4 +75,6 @@ def _fibre_km(element: Any) -> float:
         unit = element["params"].get("length_units", "km")
         if unit not in ("km", "m"):
             raise unknown("length unit", unit, ("km", "m"))
-        return values.non_negative(element["params"]["length"], "length") / (1000 if unit == "m" else 1)
+        return values.non_negative(element["params"]["length"], "length") / (
+            1000 if unit == "m" else 1
+        )

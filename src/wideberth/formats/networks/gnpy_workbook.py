@@ -16,12 +16,16 @@ DEFAULT_SPAN_KM = 80.0  # GNPy's value for a blank distance
 
 def is_gnpy_workbook(path: Path) -> bool:
     sheets = read_sheets(path)
-    return all(_header(sheets.get(s, []), word) is not None for s, word in (("Nodes", "city"), ("Links", "node a")))
+    return all(
+        _header(sheets.get(s, []), word) is not None
+        for s, word in (("Nodes", "city"), ("Links", "node a"))
+    )
 
 
 def read_gnpy_workbook(path: Path) -> Network:
     sheets, builder = read_sheets(path), NetworkBuilder(path.name)
-    sites, spans, at_site = {}, [], defaultdict(list)
+    sites, at_site = {}, defaultdict(list)
+    spans: list[tuple[str, str, float]] = []
     for row in _rows(sheets, "Nodes", "city"):
         with at(row.place):
             if row.name("city") in sites:
@@ -36,15 +40,17 @@ def read_gnpy_workbook(path: Path) -> Network:
                     raise unknown("city", end, sites)
                 at_site[end].append(len(spans))
             if (km := row.amount("distance (km)")) is None:
-                builder.notes.append(f"{row.place} has no distance; GNPy's {DEFAULT_SPAN_KM:g} km is used")
-            spans.append((*ends, DEFAULT_SPAN_KM if km is None else km))
+                builder.notes.append(
+                    f"{row.place} has no distance; GNPy's {DEFAULT_SPAN_KM:g} km is used"
+                )
+            spans.append((ends[0], ends[1], DEFAULT_SPAN_KM if km is None else km))
     roadms = [c for c, (_, kind) in sites.items() if kind == "ROADM" or len(at_site[c]) != 2]
     for city in roadms:
         builder.add_node(city, {"pos": sites[city][0]})
     used = set()
     for start in roadms:
         for span in at_site[start]:
-            city, total, route = start, 0.0, []
+            city, total, route = start, 0.0, list[Any]()
             while span not in used:
                 used.add(span)
                 one, other, km = spans[span]
@@ -55,7 +61,9 @@ def read_gnpy_workbook(path: Path) -> Network:
                     route.append(sites[city][0])
                     span = sum(at_site[city]) - span
     if len(used) < len(spans):
-        builder.notes.append(f"{len(spans) - len(used)} spans form rings without a ROADM and are left out")
+        builder.notes.append(
+            f"{len(spans) - len(used)} spans form rings without a ROADM and are left out"
+        )
     return builder.build()
 
 
@@ -68,8 +76,14 @@ def _rows(sheets: dict[str, Sheet], name: str, word: str) -> list[Row]:
     sheet, rows = sheets[name], []
     top = _header(sheet, word) or 0
     for number, cells in enumerate(sheet[top + 1 :], top + 2):
-        named: dict[str, Any] = dict(reversed(list(zip(map(fold, sheet[top]), cells, strict=False))))
-        filled = {k: v.strip() if isinstance(v, str) else v for k, v in named.items() if v not in (None, "")}
+        named: dict[str, Any] = dict(
+            reversed(list(zip(map(fold, sheet[top]), cells, strict=False)))
+        )
+        filled = {
+            k: v.strip() if isinstance(v, str) else v
+            for k, v in named.items()
+            if v not in (None, "")
+        }
         if word in filled:
             rows.append(Row(f"sheet {name!r}, row {number}", filled, None))
     return rows

@@ -57,5 +57,7 @@ def _entries(lines: Lines, ends: int) -> Iterator[tuple[str, list[str], dict[str
     names = [name.lower() for name in lines[0][1] if name != "-"] if lines else []
     for number, words in lines[1:]:
         if len(words) != ends + len(names):
-            raise InputError(f"line {number}: expected {ends + len(names)} values, not {len(words)}")
+            raise InputError(
+                f"line {number}: expected {ends + len(names)} values, not {len(words)}"
+            )
         yield f"line {number}", words[:ends], dict(zip(names, words[ends:], strict=True))

@@ -18,7 +18,7 @@ from wideberth.network.demands import Demand
 from wideberth.network.model import Network
 
 Entry = tuple[str, list[Any]]  # a place for messages, and the fields
-# The fields that matter: a node's id, x, y; a link's id, ends, capacity; a demand's id, ends, value.
+# The fields used: a node's id, x, y; a link's id, ends, capacity; a demand's id, ends, value.
 _LINES = {
     "NODES": re.compile(r"(\S+)(?: \( (\S+) (\S+) \))?"),
     "LINKS": re.compile(r"(\S+) \( (\S+) (\S+) \) (\S+) .*\)"),
@@ -65,7 +65,7 @@ def read_sndlib_xml(root: Element, name: str) -> Network:
 def _assemble(
     name: str, nodes: list[Entry], links: list[Entry], demands: list[Entry], *, pixels: bool
 ) -> Network:
-    for place, (node, x, y) in nodes:  # the native format does not say which kind it has
+    for place, (_, x, y) in nodes:  # the native format does not say which kind it has
         with at(place):
             pixels = pixels or (x is not None and looks_planar([{"pos": (x, y)}]))
     builder = NetworkBuilder(name, pixels=pixels)

@@ -23,9 +23,11 @@ def read_links(source: Source, name: str, spellings: Sequence[str] = ()) -> Netw
     listed: dict[str, str] = {}
     distinct = {fold(s) for s in spellings if listed.setdefault(fold(s), s) != s}
     distinct |= {fold(one) for one, other in links if one != other and fold(one) == fold(other)}
-    builder, first, merged = NetworkBuilder(name), {}, set()
+    builder, first, merged = NetworkBuilder(name), dict[str, str](), set()
     for row, written in zip(rows, links, strict=True):
-        ends = [end if fold(end) in distinct else first.setdefault(fold(end), end) for end in written]
+        ends = [
+            end if fold(end) in distinct else first.setdefault(fold(end), end) for end in written
+        ]
         merged |= {f"{a!r} as {b!r}" for a, b in zip(written, ends, strict=True) if a != b}
         with at(row.place):
             for end in ends:
@@ -43,10 +45,12 @@ def read_nodes(source: Source, name: str) -> Network:
     columns = ("latitude", "longitude", "x", "y")
     rows = list(read_table(source, ("name",), columns, one_of=("latitude", "x")))
     planar = not any("latitude" in row.cells for row in rows) and any("x" in r.cells for r in rows)
-    builder, seen = NetworkBuilder(name, planar=planar), {}
+    builder, seen = NetworkBuilder(name, planar=planar), dict[str, object]()
     for row in rows:
         with at(row.place):
-            where = {column: row.number(column) for column in (columns[2:] if planar else columns[:2])}
+            where = {
+                column: row.number(column) for column in (columns[2:] if planar else columns[:2])
+            }
             if seen.setdefault(node := row.name("name"), where) != where:
                 raise InputError(f"node {node!r} is given two positions")
             if node not in builder:

@@ -63,7 +63,9 @@ def _note(known: dict[str, Any], column: str, value: float | None) -> None:
         raise InputError(f"{column} is both {known[column]} and {value}")
 
 
-def write_zone_table(path: Path, zones: Zones, network: Network, *, cumulative: bool = False) -> int:
+def write_zone_table(
+    path: Path, zones: Zones, network: Network, *, cumulative: bool = False
+) -> int:
     """Write the zones and return how many there were."""
     listed = list(zones.zones)
     if cumulative:

@@ -63,7 +63,9 @@ def _link(network: Network, index: int, ends: tuple[int, int], siblings: set[int
     """A link by its ends. The index follows another numbering, so it only orders parallel links."""
     links = network.links_from(*ends)
     if not links:
-        raise InputError("unknown link: none joins {} and {}".format(*(network.nodes[n].name for n in ends)))
+        raise InputError(
+            "unknown link: none joins {} and {}".format(*(network.nodes[n].name for n in ends))
+        )
     if index in links and siblings <= set(links):
         return index
     return links[min(sorted(siblings).index(index), len(links) - 1)]

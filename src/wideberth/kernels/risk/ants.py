@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, has, unite, weight_of
-from wideberth.kernels.compile import Bits, Flags, Floats, StopFlag, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, StopFlag, inner, kernel
 from wideberth.kernels.random import uniform
 
 if TYPE_CHECKING:

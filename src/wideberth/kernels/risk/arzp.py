@@ -1,15 +1,11 @@
 """The capacity loops of ARZP (Vass et al., §V). The dual holds only zones that can be avoided."""
 
-import math
-
 import numpy as np
 
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, inner, kernel
 from wideberth.kernels.risk.crr import Dual, level_lines, mark_cycle, new_heights, solve_heights
 from wideberth.kernels.risk.exposure import paths_hit
 from wideberth.kernels.shortest import new_scratch
-
-SLACK = 0.01  # by this share S1 lets the logarithm of each unavailability worsen
 
 
 @inner
@@ -54,24 +50,25 @@ def raise_until_feasible(dual: Dual, capacity: Ints, probability: Floats, paths:
 
 @kernel
 def make_room(
-    dual: Dual, capacity: Ints, probability: Floats, certain: float, stop: StopFlag, paths: Bits
-) -> None:
-    """S1 before its shortening: raise capacities until CRR's paths would be too much worse."""
-    count, state, work = len(paths), new_heights(dual), new_scratch(dual.arcs)
-    allowed = log_unavailability(dual.zones, probability, certain, paths) * (1 - SLACK)
-    anywhere, trial, spare = np.ones(len(capacity), np.bool_), paths.copy(), paths[0].copy()
-    solved = False
+    dual: Dual, tight: Ints, probability: Floats, certain: float, allowed: Floats, stop: StopFlag
+) -> Ints:
+    """The loop of S1: the zones that are raised, in turn, before CRR's paths get too bad."""
+    count, state, work = len(allowed), new_heights(dual), new_scratch(dual.arcs)
+    capacity, anywhere = tight.copy(), np.ones(len(tight), np.bool_)
+    paths = np.zeros((count + 1, dual.zones.shape[1]), np.uint64)  # the last is scratch
+    raised, steps, solved = np.empty(count * len(tight), np.int64), 0, False
     while not stop[0]:
         zone = cheapest_to_raise(capacity, probability, count, anywhere)
         if zone < 0:
-            return
+            break
         capacity[zone] += 1
-        if solved and not (state.lowered_by == zone).any():
-            continue  # the zone holds no face down, so CRR would answer as before
-        if solve_heights(dual, capacity, count, state) < 0:
-            solved = True
-            level_lines(dual, state, work, spare, trial)
-            if (log_unavailability(dual.zones, probability, certain, trial) > allowed).any():
-                capacity[zone] -= 1
-                return
-            paths[:] = trial
+        # If the zone holds no face down, CRR would answer as before.
+        if not solved or (state.lowered_by == zone).any():
+            solved = solve_heights(dual, capacity, count, state) < 0
+            if solved:
+                level_lines(dual, state, work, paths[count], paths[:count])
+                worth = log_unavailability(dual.zones, probability, certain, paths[:count])
+                if (worth > allowed).any():
+                    break
+        raised[steps], steps = zone, steps + 1
+    return raised[:steps]

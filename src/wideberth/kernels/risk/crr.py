@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, count_common, unite, weight_of
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, inner, kernel, leaf
 from wideberth.kernels.risk.exposure import paths_hit
 from wideberth.kernels.shortest import Scratch, shortest
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs
+
+
+FAR = 2**40  # heights are distances from face 0
 
 
 class Dual(NamedTuple):
@@ -39,7 +42,7 @@ class Dual(NamedTuple):
 class Heights(NamedTuple):
     height: Ints
     lowered_from: Ints
-    lowered_by: Ints  # a zone, or -1 for a link's direction
+    lowered_by: Ints  # a zone, or -1 for a link
 
 
 @kernel
@@ -60,7 +63,7 @@ def solve_heights(dual: Dual, capacity: Ints, count: int, state: Heights) -> int
     """-1 if the heights now encode ``count`` paths; otherwise a face on a negative cycle."""
     height = state.height
     for face in range(dual.faces):
-        height[face], state.lowered_from[face], state.lowered_by[face] = 0, -1, -1
+        height[face], state.lowered_from[face], state.lowered_by[face] = FAR * (face > 0), -1, -1
     changed = True
     while changed:
         changed = False
@@ -77,11 +80,11 @@ def solve_heights(dual: Dual, capacity: Ints, count: int, state: Heights) -> int
                 changed |= _lower(state, dual.face[entry], ceiling, origin, zone)
         for link in range(len(dual.along)):
             left, right, lift = dual.beside[link, 0], dual.beside[link, 1], count * dual.along[link]
-            closed = dual.weights[link] == np.inf
-            if left >= 0 and (closed or dual.one_way):
-                changed |= _lower(state, right, height[left] + lift, left, -1)
-            if left >= 0 and closed:
-                changed |= _lower(state, left, height[right] - lift, right, -1)
+            forward = count * (dual.weights[link] < np.inf)  # how many paths the link can take
+            backward = 0 if dual.one_way else forward
+            if left >= 0:
+                changed |= _lower(state, right, height[left] + lift + backward, left, -1)
+                changed |= _lower(state, left, height[right] - lift + forward, right, -1)
         for start in range(dual.faces):
             face, steps = start, 0
             while face >= 0 and steps < dual.faces:
@@ -115,7 +118,9 @@ def level_lines(dual: Dual, state: Heights, work: Scratch, elsewhere: Bits, path
                 == (state.height[right] - path) // count
             ):
                 add(elsewhere, link)
-        shortest(dual.arcs, dual.weights, elsewhere, dual.source, dual.target, np.inf, work, paths[path])
+        shortest(
+            dual.arcs, dual.weights, elsewhere, dual.source, dual.target, np.inf, work, paths[path]
+        )
 
 
 @kernel
@@ -142,7 +147,9 @@ def shorten(
             own = count_common(zones[zone], paths[path]) > 0
             if paths_hit(zones, zone, paths) - own >= capacity[zone]:
                 unite(full, zones[zone])
-        if shortest(arcs, weights, full, source, target, np.inf, work, detour) < longest * (1 - 1e-12):
+        if shortest(arcs, weights, full, source, target, np.inf, work, detour) < longest * (
+            1 - 1e-12
+        ):
             assign(paths[path], detour)
             settled[:] = False
         settled[path] = True

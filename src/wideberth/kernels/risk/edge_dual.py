@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wideberth.kernels.bits import count_common
 from wideberth.kernels.compile import Flags, Floats, kernel
-from wideberth.kernels.heap import pop, push
+from wideberth.kernels.queue import ONE, push
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs
@@ -24,7 +23,7 @@ def edge_dual_walk(
     room = len(arcs.link) * (degrees.max() + 1) + 1
     keys, items = np.empty(room), np.empty(room, np.int64)
     reached, before = np.full(len(arcs.link), np.inf), np.full(len(arcs.link), -1)
-    size, arc, cost, node = 0, -1, 0.0, source
+    size, arc, cost, node = np.uint64(0), -1, 0.0, source
     while node != target:
         for onward in range(arcs.first[node], arcs.first[node + 1]):
             link, further = arcs.link[onward], cost + tie[arcs.link[onward]]
@@ -33,11 +32,12 @@ def edge_dual_walk(
                     further += probability[zone]
             if further < reached[onward]:
                 reached[onward], before[onward] = further, arc
-                size = push(keys, items, size, further, onward)
-        while keys[0] > reached[items[0]]:
-            size = pop(keys, items, size)
-        cost, arc = keys[0], items[0]
-        size, node = pop(keys, items, size), arcs.head[arc]
+                size = push(keys, items, size, further, np.uint64(onward))
+        size -= ONE
+        while keys[size] > reached[items[size]]:
+            size -= ONE
+        cost, arc = keys[size], items[size]
+        node = arcs.head[arc]
     used = np.zeros(len(tie), np.bool_)
     while arc >= 0:
         used[arcs.link[arc]], arc = True, before[arc]

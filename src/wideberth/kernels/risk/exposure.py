@@ -1,11 +1,11 @@
 """Which zones a set of paths is exposed to."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, inner, kernel
 from wideberth.kernels.shortest import new_scratch, shortest
-
-from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, count_common, has, unite
-from wideberth.kernels.compile import Bits, Floats, StopFlag, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Floats, StopFlag, inner, kernel
 from wideberth.kernels.risk.exposure import paths_hit
 from wideberth.kernels.shortest import new_scratch, shortest
 
@@ -108,7 +108,9 @@ def safest_paths(
     while size and effort and not stop[0]:
         size -= 1
         length = lengths[size].sum()
-        if length > most_length or not _beats(loss[size] + risks.rate * length, length, record[0], record[1]):
+        if length > most_length or not _beats(
+            loss[size] + risks.rate * length, length, record[0], record[1]
+        ):
             continue
         effort -= 1
         _copy(stack, size, here)

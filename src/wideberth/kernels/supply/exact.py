@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import count_common, has, lowest_bit
-from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Floats, Ints, inner, kernel
 
 OUT_OF_REACH = -1.0
 SLOTS = 61  # clauses that can be half-decided at once; the two bits above them are the sides
@@ -71,7 +71,9 @@ def both_fail(clauses: Clauses, chosen: Ints, split: int, most_states: int) -> f
             start |= first_failed if entry < split else second_failed
         for other in range(size):  # absorption: a clause adds nothing beside one within it
             same_side, twin = (other < split) == (entry < split), chosen[other] == chosen[entry]
-            if same_side and (other < entry if twin else within(members, chosen[other], chosen[entry])):
+            if same_side and (
+                other < entry if twin else within(members, chosen[other], chosen[entry])
+            ):
                 left[entry] = 0
     if start == both:
         return 1.0
@@ -101,7 +103,11 @@ def both_fail(clauses: Clauses, chosen: Ints, split: int, most_states: int) -> f
         room = 8
         while room < 4 * count:
             room *= 2
-        table, new_keys, new_chances = np.full(room, -1), np.empty(2 * count, np.int64), np.empty(2 * count)
+        table, new_keys, new_chances = (
+            np.full(room, -1),
+            np.empty(2 * count, np.int64),
+            np.empty(2 * count),
+        )
         fails, new_count = clauses.probability[supply], 0
         for state in range(count):
             for failed in range(2):

@@ -18,7 +18,9 @@ def first_to_fail(
     drawn_in, failed = np.full(len(probability), -1), np.zeros(len(probability), np.bool_)
     firsts = 0
     for trial in range(trials):
-        chosen = min(np.searchsorted(weights, uniform(stream) * weights[-1], "right"), len(weights) - 1)
+        chosen = min(
+            np.searchsorted(weights, uniform(stream) * weights[-1], "right"), len(weights) - 1
+        )
         for entry in range(first[chosen], first[chosen + 1]):
             drawn_in[supplies[entry]], failed[supplies[entry]] = trial, True
         earlier = False

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, clear, has
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, inner, kernel
 from wideberth.kernels.shortest import Scratch, new_scratch, shortest
 from wideberth.kernels.supply.exact import Clauses, both_fail, within
 
@@ -60,10 +60,21 @@ def _route(layout: Layout, state: Ints, barred: Flags, work: Work, path: Bits) -
             clause = layout.clause_of[node]
             if barred[node] or (clause >= 0 and state[clause] == AVOIDED):
                 add(work.banned, link)
-            elif clause >= 0 and state[clause] == OPEN and clause != layout.clause_of[layout.ends[link, 1 - end]]:
+            elif (
+                clause >= 0
+                and state[clause] == OPEN
+                and clause != layout.clause_of[layout.ends[link, 1 - end]]
+            ):
                 work.link_weights[link] += work.weights[clause] / (2 * layout.pieces[clause])
     return shortest(
-        layout.arcs, work.link_weights, work.banned, layout.source, layout.target, np.inf, work.scratch, path
+        layout.arcs,
+        work.link_weights,
+        work.banned,
+        layout.source,
+        layout.target,
+        np.inf,
+        work.scratch,
+        path,
     )
 
 
@@ -92,7 +103,9 @@ def _weigh_against(layout: Layout, state: Ints, own: Ints, others: Ints, work: W
                 for paid in own:
                     outside = np.uint64(0)
                     for word in range(members.shape[1]):
-                        outside |= members[paid, word] & ~(members[clause, word] | members[other, word])
+                        outside |= members[paid, word] & ~(
+                            members[clause, word] | members[other, word]
+                        )
                     new &= outside != 0
                 work.weights[clause] += new * layout.union_alone[union] / work.claims[union]
 
@@ -111,7 +124,9 @@ def _bound(layout: Layout, state: Ints, barred: Flags, cutoff: float, work: Work
         independent *= ahead + max(0.0, both_fail(layout.clauses, paid[side], -1, MOST_STATES))
     if len(state) == 1 or independent >= cutoff:
         return independent
-    joint = max(0.0, both_fail(layout.clauses, work.chosen[: split + len(paid[1])], split, MOST_STATES))
+    joint = max(
+        0.0, both_fail(layout.clauses, work.chosen[: split + len(paid[1])], split, MOST_STATES)
+    )
     for side in range(2):
         if len(paid[1 - side]) and len(layout.union) and joint < cutoff:
             _weigh_against(layout, state[side], paid[side], paid[1 - side], work)
@@ -162,11 +177,16 @@ def _decide(members: Bits, state: Ints, clause: int, decision: int) -> None:
 
 
 @kernel
-def most_reliable(layout: Layout, stop: StopFlag, effort: int, best: Bits, value: float) -> tuple[float, float]:
+def most_reliable(
+    layout: Layout, stop: StopFlag, effort: int, best: Bits, value: float
+) -> tuple[float, float]:
     """Improve on the paths in ``best``, which have this value. Returns their value and a bound."""
     sides, nodes, size = len(best), len(layout.clause_of), len(layout.alone)
     depth = sides * (size + nodes) + 2
-    states, barred = np.zeros((depth, sides, size), np.int8), np.zeros((depth, sides, nodes), np.bool_)
+    states, barred = (
+        np.zeros((depth, sides, size), np.int8),
+        np.zeros((depth, sides, nodes), np.bool_),
+    )
     bounds, unsettled, top = np.zeros(depth), np.inf, 1
     work = Work(
         new_scratch(layout.arcs),
@@ -194,7 +214,9 @@ def most_reliable(layout: Layout, stop: StopFlag, effort: int, best: Bits, value
                     clash = node
         actual = np.inf
         if shared < 0:
-            actual = both_fail(layout.clauses, work.chosen[:count], split if sides == 2 else -1, MOST_STATES)
+            actual = both_fail(
+                layout.clauses, work.chosen[:count], split if sides == 2 else -1, MOST_STATES
+            )
         if 0 <= actual < value:
             value = actual
             for side in range(sides):

@@ -10,20 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import assign, has, weight_of
-from wideberth.kernels.compile import Bits, Flags, Floats, Ints, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Flags, Floats, Ints, inner, kernel
 from wideberth.kernels.pair_search import SHORTFALL, Goal, shortfall
 from wideberth.kernels.random import below, uniform
 from wideberth.kernels.upgrade.demands import Menu, Oracle, first_unmet, is_met, search
 
-ADVISERS = 4  # unmet demands that vote on each repair
+ADDING = 0.25  # the share of moves that add upgrades instead of taking some away
+ADVISERS = 3  # unmet demands that vote on each repair
 ADVICE_EFFORT = 30  # a good pair will do for voting
 
 
 class Walk(NamedTuple):
     plan: Ints
     weights: Floats
-    watched: Ints  # the first count[0] entries
-    count: Ints
+    watched: Ints  # the first used[0] entries
+    used: Ints
     blocker: Ints  # the demand that last kept each link from being downgraded
     taken_away: Flags
     votes: Floats
@@ -49,7 +50,7 @@ def _cost(menu: Menu, plan: Ints) -> float:
 def _take_away(oracle: Oracle, menu: Menu, walk: Walk) -> None:
     """Undo a few upgrades that a random walk meets, so that they tend to be neighbours."""
     arcs, stream = oracle.arcs, walk.stream
-    wanted = 1 + int(-1.5 * math.log(1 - uniform(stream)))
+    wanted = 1 + int(-math.log(1 - uniform(stream)))
     arc = below(stream, len(arcs.link))
     for _ in range(4 * len(arcs.link)):
         link, node = arcs.link[arc], arcs.head[arc]
@@ -96,7 +97,7 @@ def _vote(menu: Menu, walk: Walk, pair: Bits, limit: float) -> bool:
 def _repair(oracle: Oracle, menu: Menu, walk: Walk, best_pairs: Bits) -> None:
     """Add upgrades until every watched demand is met."""
     stream, watched = walk.stream, walk.watched
-    unsure = walk.count[0]  # upgrades never hurt, so a demand that is met stays met
+    unsure = walk.used[0]  # upgrades never hurt, so a demand that is met stays met
     # Links that could still be upgraded look lighter than they are, each by its own amount.
     boldness = uniform(stream)
     for link in range(len(walk.plan)):
@@ -148,7 +149,7 @@ def _prune(oracle: Oracle, menu: Menu, walk: Walk, before: Ints) -> None:
             _set(menu, walk, walk.plan[link] - 1)
             blocker = walk.blocker[link]
             if blocker < 0 or is_met(oracle, blocker, walk.weights):
-                blocker = first_unmet(oracle, walk.watched[: walk.count[0]], walk.weights)
+                blocker = first_unmet(oracle, walk.watched[: walk.used[0]], walk.weights)
             if blocker >= 0:
                 walk.blocker[link] = blocker
                 _set(menu, walk, walk.plan[link] + 1)
@@ -158,8 +159,8 @@ def _prune(oracle: Oracle, menu: Menu, walk: Walk, before: Ints) -> None:
 @inner
 def _watch_one_more(oracle: Oracle, walk: Walk) -> bool:
     """Find an unwatched demand that is not met, and watch it from now on."""
-    found = first_unmet(oracle, walk.watched[walk.count[0] :], walk.weights) >= 0
-    walk.count[0] += found
+    found = first_unmet(oracle, walk.watched[walk.used[0] :], walk.weights) >= 0
+    walk.used[0] += found
     return found
 
 
@@ -174,7 +175,6 @@ def anneal(
     temperatures: Floats,
     stream: Bits,
     best: Ints,
-    adding: float,
 ) -> None:
     """One move per temperature. Each better plan that meets every demand replaces ``best``.
 
@@ -196,7 +196,7 @@ def anneal(
     current, current_cost = start.copy(), np.inf
     for temperature in temperatures:
         walk.taken_away[:] = False
-        if uniform(stream) < adding:
+        if uniform(stream) < ADDING:
             _add_on_trial(menu, walk)
         else:
             _take_away(oracle, menu, walk)

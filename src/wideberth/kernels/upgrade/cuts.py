@@ -32,7 +32,9 @@ class Trial(NamedTuple):
 
 
 @leaf
-def least_shortfall(oracle: Oracle, trial: Trial, cutoff: float, enough: float) -> tuple[float, float]:
+def least_shortfall(
+    oracle: Oracle, trial: Trial, cutoff: float, enough: float
+) -> tuple[float, float]:
     """The shortfall of the pair found, if any, and a lower bound on R. Sets the slopes."""
     limit, weights, pair = oracle.limit[trial.demand], trial.weights, oracle.work.best
     goal = Goal(SHORTFALL, cutoff, enough, limit, EFFORT)

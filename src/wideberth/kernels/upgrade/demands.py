@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import assign, weight_of
-from wideberth.kernels.compile import Bits, Floats, Ints, StopFlag, kernel, leaf, inner
+from wideberth.kernels.compile import Bits, Floats, Ints, StopFlag, inner, kernel, leaf
 from wideberth.kernels.pair_search import BOTH_DOWN, UNLIMITED, Goal, Search, best_pair, pair_value
 
 if TYPE_CHECKING:
@@ -42,7 +42,9 @@ class Oracle(NamedTuple):
 def search(oracle: Oracle, demand: int, weights: Floats, goal: Goal) -> tuple[float, float]:
     source, target = oracle.ends[demand, 0], oracle.ends[demand, 1]
     conflicts = oracle.conflicts[demand]
-    return best_pair(oracle.arcs, conflicts, weights, source, target, goal, oracle.stop, oracle.work)
+    return best_pair(
+        oracle.arcs, conflicts, weights, source, target, goal, oracle.stop, oracle.work
+    )
 
 
 @inner

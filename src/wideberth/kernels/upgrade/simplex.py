@@ -5,24 +5,24 @@ is the lower bound of variable j, n + j its upper bound, and 2n + i row i. A ver
 feasible whatever happens to the bounds, and when rows are added.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wideberth.kernels.compile import Floats, Ints, leaf, vectorised, inner
+from wideberth.kernels.compile import Floats, Ints, inner, leaf, vectorised
 
 VIOLATION = 1e-6
 SHORTLIST = 128
 
 
 class Rows(NamedTuple):
-    """The first count[0] rows are in use. Another thread may append more."""
+    """The first used[0] rows are in use. Another thread may append more."""
 
     matrix: NDArray[np.float32]
     right: Floats
     norm: Floats
-    count: Ints
+    used: Ints
 
 
 class Vertex(NamedTuple):
@@ -51,13 +51,15 @@ def new_simplex(cost: Floats, rows: Rows) -> Simplex:
     size = len(cost)
     shortlist = np.zeros(SHORTLIST + 1, np.int64)
     lower, along, entering = np.zeros((3, size))
-    simplex = Simplex(cost, lower, np.ones(size), rows, new_vertex(size), shortlist, along, entering)
+    simplex = Simplex(
+        cost, lower, np.ones(size), rows, new_vertex(size), shortlist, along, entering
+    )
     restart(simplex)
     return simplex
 
 
 @vectorised
-def _dot(matrix: Floats, row: int, vector: Floats) -> float:
+def _dot(matrix: NDArray[Any], row: int, vector: Floats) -> float:
     total = 0.0
     for column in range(len(vector)):
         total += matrix[row, column] * vector[column]
@@ -65,7 +67,7 @@ def _dot(matrix: Floats, row: int, vector: Floats) -> float:
 
 
 @vectorised
-def _add_multiple(vector: Floats, factor: float, matrix: Floats, row: int) -> None:
+def _add_multiple(vector: Floats, factor: float, matrix: NDArray[Any], row: int) -> None:
     for column in range(len(vector)):
         vector[column] += factor * matrix[row, column]
 
@@ -113,7 +115,7 @@ def _most_violated(lp: Simplex, thorough: bool) -> int:
         if depth > worst:
             worst, chosen = depth, 2 * size + row
     if chosen < 0 and thorough:
-        for row in range(rows.count[0] - 1, -1, -1):
+        for row in range(rows.used[0] - 1, -1, -1):
             depth = (rows.right[row] - _dot(rows.matrix, row, x)) / rows.norm[row]
             if depth > max(VIOLATION, 0.5 * worst):
                 head = lp.shortlist[SHORTLIST] = (lp.shortlist[SHORTLIST] + 1) % SHORTLIST
@@ -205,7 +207,7 @@ def _give_up(lp: Simplex) -> float:
 @inner
 def _rules_out_the_top(lp: Simplex) -> bool:
     """Upgrades never hurt, so nothing is feasible if the upper bounds are not."""
-    for row in range(lp.rows.count[0]):
+    for row in range(lp.rows.used[0]):
         if _dot(lp.rows.matrix, row, lp.upper) < lp.rows.right[row] - VIOLATION / 2:
             return True
     return False

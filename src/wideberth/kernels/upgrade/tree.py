@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wideberth.kernels.bits import add, assign, has
-from wideberth.kernels.compile import Bits, Floats, Ints, kernel, leaf, inner
-from wideberth.kernels.upgrade.simplex import Simplex, Vertex, copy_vertex, optimise, restart
+from wideberth.kernels.compile import Bits, Floats, Ints, inner, kernel
+from wideberth.kernels.upgrade.simplex import Simplex, Vertex, copy_vertex, optimise
 
 INTEGRAL = 1e-5
 PIVOTS = 20_000
@@ -18,11 +18,11 @@ TRIAL_PIVOTS = 10
 
 
 class Nodes(NamedTuple):
-    """A stack of the first count[0] nodes: the steps fixed to 0 and to 1, and a bound."""
+    """A stack of the first used[0] nodes: the steps fixed to 0 and to 1, and a bound."""
 
     fixed: Bits
     bound: Floats
-    count: Ints
+    used: Ints
 
 
 class Branching(NamedTuple):
@@ -35,11 +35,11 @@ class Branching(NamedTuple):
 
 @inner
 def _push(nodes: Nodes, fixed: Bits, bound: float) -> None:
-    top = nodes.count[0]
+    top = nodes.used[0]
     assign(nodes.fixed[top, 0], fixed[0])
     assign(nodes.fixed[top, 1], fixed[1])
     nodes.bound[top] = bound
-    nodes.count[0] += 1
+    nodes.used[0] += 1
 
 
 @inner
@@ -61,7 +61,9 @@ def _child(fixed: Bits, link: Ints, step: int, taken: int, child: Bits) -> None:
 
 
 @inner
-def _choose(lp: Simplex, rule: Branching, fixed: Bits, bound: float, promise: Floats, child: Bits) -> int:
+def _choose(
+    lp: Simplex, rule: Branching, fixed: Bits, bound: float, promise: Floats, child: Bits
+) -> int:
     """The step to branch on: a few pivots for both children of the most promising. -1 if none."""
     x, gains, tries = rule.saved.x, rule.gains, rule.tries
     copy_vertex(lp.vertex, rule.saved)
@@ -110,11 +112,11 @@ def sweep(
     """
     fixed, child = pending.fixed[0].copy(), pending.fixed[0].copy()
     promise = np.empty(len(lp.cost))
-    while pending.count[0] and most:
-        pending.count[0] -= 1
-        assign(fixed[0], pending.fixed[pending.count[0], 0])
-        assign(fixed[1], pending.fixed[pending.count[0], 1])
-        bound = pending.bound[pending.count[0]]
+    while pending.used[0] and most:
+        pending.used[0] -= 1
+        assign(fixed[0], pending.fixed[pending.used[0], 0])
+        assign(fixed[1], pending.fixed[pending.used[0], 1])
+        bound = pending.bound[pending.used[0]]
         if bound <= threshold and bound < cutoff:
             most -= 1
             _impose(lp, fixed)
@@ -123,7 +125,7 @@ def sweep(
             if bound <= threshold and bound < cutoff:
                 step = _choose(lp, rule, fixed, own, promise, child)
                 if step < 0 and settled:
-                    step, settled = np.argmax((lp.upper - lp.lower) * (1 + lp.vertex.x)), False
+                    step, settled = int(np.argmax((lp.upper - lp.lower) * (1 + lp.vertex.x))), False
                 if step < 0:
                     _push(pending, fixed, bound)
                     return True

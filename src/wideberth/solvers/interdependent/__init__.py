@@ -12,7 +12,9 @@ _SHARED = (
 METHODS = (
     *(Method(problem, *row) for problem in _PROBLEMS for row in _SHARED),
     Method("reliable-path", "approx", "heuristics.diluted:approx", "Algorithm 2, as published"),
-    Method("reliable-pair", "heuristic", "heuristics.diluted:heuristic", "Algorithm 3, as published"),
+    Method(
+        "reliable-pair", "heuristic", "heuristics.diluted:heuristic", "Algorithm 3, as published"
+    ),
 )
 
 MODELS = dict.fromkeys(_PROBLEMS, "solvers.interdependent.milp:exported")

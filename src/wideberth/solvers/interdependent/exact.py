@@ -50,7 +50,9 @@ def _layout(problem: SuppliedPaths) -> Layout:
     clause_of = np.full(len(network.nodes), -1)
     for node, sites in enumerate(problem.supply_of):
         if sites and all(chances[site] > 0 for site in sites):
-            clause_of[node] = index.setdefault(frozenset(s for s in sites if chances[s] < 1), len(index))
+            clause_of[node] = index.setdefault(
+                frozenset(s for s in sites if chances[s] < 1), len(index)
+            )
     clauses, graph = as_clauses(list(index), chances), to_networkx(network)
     groups = (graph.subgraph(np.flatnonzero(clause_of == c).tolist()) for c in range(len(index)))
     pieces = np.array([nx.number_connected_components(group) for group in groups], np.float64)

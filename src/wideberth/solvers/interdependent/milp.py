@@ -38,7 +38,9 @@ def milp(problem: SuppliedPaths, run: Run) -> Outcome:
         ways.start_from(routes)
         proven = solve_model(ways.model, run, highs_options=QUICK_PROOF).status == "optimal"
         routes = max(routes, ways.flows.routes(), key=merit)
-    note = "the indicators are proven optimal" if proven else "the indicators are not proven optimal"
+    note = (
+        "the indicators are proven optimal" if proven else "the indicators are not proven optimal"
+    )
     details = {"indicators_optimal": proven}
     return Outcome(Solution(routes), lemma_bound(problem), details=details, notes=(note,))
 
@@ -54,7 +56,9 @@ def exported(problem: SuppliedPaths) -> Any:
 def _maximum_capacity(problem: SuppliedPaths) -> Routes:
     """A path whose least supplied node has as many supply nodes as can be."""
     network = problem.network
-    capacity = np.array([len(sites) or math.inf for sites in problem.supply_of])[network.ends].min(axis=1)
+    capacity = np.array([len(sites) or math.inf for sites in problem.supply_of])[network.ends].min(
+        axis=1
+    )
     for least in np.unique(capacity)[::-1]:
         weights = np.where(capacity >= least, network.lengths_or_hops, math.inf)
         if route := shortest_route(network, weights, *problem.ends):

@@ -24,7 +24,9 @@ class Pricer:
         self.ends = source, target
         self.usable = ~task.closed & (task.room >= self.bandwidth)
         members, harm = problem.zones.members & self.usable, penalty * problem.harm
-        certain = separating(network.arcs, pack(members), np.where(self.usable, 1.0, np.inf), *self.ends)
+        certain = separating(
+            network.arcs, pack(members), np.where(self.usable, 1.0, np.inf), *self.ends
+        )
         self.certain = float(harm[certain].sum())
         order = np.argsort(-harm, kind="stable")
         order = order[(~certain & (harm > 0) & members.any(axis=1))[order]]
@@ -33,7 +35,11 @@ class Pricer:
         self._zones, self._forbidden = pack(np.r_[forbidden, self.members]), len(forbidden)
 
     def best(
-        self, run: Run, prices: Floats | None = None, free: Flags | None = None, known: Routes | None = None
+        self,
+        run: Run,
+        prices: Floats | None = None,
+        free: Flags | None = None,
+        known: Routes | None = None,
     ) -> tuple[Routes | None, float]:
         """The least risk plus price, and a bound on it. Without prices, ties go to fewer hops.
 
@@ -49,8 +55,13 @@ class Pricer:
         record = np.array([problem.risk(self.index, routes) + rate * length, length])
         # Sharing a node costs more than the paths in hand, so the search never accepts it.
         harm = np.r_[np.full(self._forbidden, 2 * record[0] + 1), self.harm]
-        risks, best = Risks(self._zones, harm, problem.count, self.certain, rate), empty_sets(problem.count, len(weights))
-        bound, _ = safest_paths(network.arcs, weights, *self.ends, risks, math.inf, EFFORT, run.stop, best, record)
+        risks, best = (
+            Risks(self._zones, harm, problem.count, self.certain, rate),
+            empty_sets(problem.count, len(weights)),
+        )
+        bound, _ = safest_paths(
+            network.arcs, weights, *self.ends, risks, math.inf, EFFORT, run.stop, best, record
+        )
         if best.any():
             routes = tuple(route_from_bits(network, *self.ends, path) for path in best)
         return routes, bound

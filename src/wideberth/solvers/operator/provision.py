@@ -3,10 +3,8 @@
 import math
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
-from wideberth.errors import InputError
 from wideberth.formats.result import OPTIMAL_GAP
 from wideberth.heuristics.sequential import route_in_turn
 from wideberth.models.provision import Choice, ChoiceModel, FlowModel
@@ -41,7 +39,9 @@ def _flow_model(problem: Connections, pricers: dict[int, Pricer], optional: bool
 def _settled_risk(problem: Connections) -> float:
     """The expected penalty of the demands that no method may move."""
     skipped = {*problem.task.movable, *getattr(problem, "lost", ())}
-    return math.fsum(problem.risk(i, paths) for i, paths in enumerate(problem.task.present) if i not in skipped)
+    return math.fsum(
+        problem.risk(i, paths) for i, paths in enumerate(problem.task.present) if i not in skipped
+    )
 
 
 class _Planner:
@@ -64,14 +64,16 @@ class _Planner:
                 return failure
             self._improve_each()
         small = sum(p.members.sum() for p in columns.pricers.values()) * problem.count <= MOST_ROWS
-        if small and self.best != alone or small and not self._proven:
+        if (small and self.best != alone) or (small and not self._proven):
             self._solve_flows()
         assert self.best is not None
         return Outcome(problem.assignment(self.best), self.settled + columns.bound)
 
     @property
     def _proven(self) -> bool:
-        return self.best is not None and self._risk(self.best) <= self.columns.bound * (1 + OPTIMAL_GAP / 2)
+        return self.best is not None and self._risk(self.best) <= self.columns.bound * (
+            1 + OPTIMAL_GAP / 2
+        )
 
     def _risk(self, choice: Choice) -> float:
         return math.fsum(self.columns.options[index][routes] for index, routes in choice.items())
@@ -89,8 +91,15 @@ class _Planner:
             if routes:
                 self.columns.add(index, routes)
         if complete and (self.problem.load(choice) <= self.task.room).all():
-            risk, least = self._risk(choice), math.inf if self.best is None else self._risk(self.best)
-            tied = self.best is not None and risk <= least * (1 + TIE) and self._resources(choice) <= self._resources(self.best)
+            risk, least = (
+                self._risk(choice),
+                math.inf if self.best is None else self._risk(self.best),
+            )
+            tied = (
+                self.best is not None
+                and risk <= least * (1 + TIE)
+                and self._resources(choice) <= self._resources(self.best)
+            )
             if tied or risk < least * (1 - TIE):
                 self.best = choice
                 self.run.report(self.settled + risk)
@@ -121,7 +130,7 @@ class _Planner:
             before = self._risk(self.best)
 
     def _carry_most(self, problem: Provision, greedy: Choice) -> Outcome | None:
-        """Find room for every demand whatever the risk, or name the fewest that must be left out."""
+        """Find room for every demand whatever the risk, or name the fewest to leave out."""
         no_zones = (problem.zones.members[:0], problem.harm[:0], 0.0)
         formulation = FlowModel(problem, dict.fromkeys(self.task.movable, no_zones), optional=True)
         formulation.minimise(formulation.unmoved)
@@ -146,7 +155,9 @@ class _Planner:
             self.columns.bound = max(self.columns.bound, answer.bound or 0.0)
             self._offer(formulation.choice() if answer.found else self.best)
         if self._proven:
-            scale = 1e3 / (self._risk(self.best) or self.problem.harm[self.problem.harm > 0].min(initial=1))
+            scale = 1e3 / (
+                self._risk(self.best) or self.problem.harm[self.problem.harm > 0].min(initial=1)
+            )
             limit = scale * self._risk(self.best) * (1 + TIE)
             formulation.model.no_riskier = pyo.Constraint(expr=scale * formulation.penalty <= limit)
             stuck_weight = 2 * len(self.problem.network.nodes) * len(self.best)

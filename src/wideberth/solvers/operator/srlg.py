@@ -47,7 +47,9 @@ class _Stages:
     def __init__(self, problem: SrlgPair, run: Run) -> None:
         self.problem, self.run = problem, run
         network, members = problem.network, problem.srlgs.members
-        self.unavoidable = separating(network.arcs, pack(members), network.lengths_or_hops, *problem.ends)
+        self.unavoidable = separating(
+            network.arcs, pack(members), network.lengths_or_hops, *problem.ends
+        )
         self.routes = self._start()
 
     @property
@@ -56,7 +58,9 @@ class _Stages:
 
     @property
     def distance(self) -> float:
-        return self.problem.distance_km and min(self.problem.distance_km, self.problem.separation(self.routes))
+        return self.problem.distance_km and min(
+            self.problem.distance_km, self.problem.separation(self.routes)
+        )
 
     @property
     def length(self) -> float:
@@ -123,8 +127,24 @@ class _Stages:
         forbidden = disjointness_zones(network, *problem.ends, share_nodes=share_nodes)
         order = np.argsort(-groups.sum(axis=1), kind="stable")
         prices = np.r_[np.full(len(forbidden), len(groups) + 1.0), np.ones(len(groups))]
-        risks = Risks(pack(np.r_[forbidden, groups[order]]), prices, 2, float(self.unavoidable.sum()), 0.0)
+        risks = Risks(
+            pack(np.r_[forbidden, groups[order]]), prices, 2, float(self.unavoidable.sum()), 0.0
+        )
         known = (len(problem.shared(routes)), sum(problem.lengths(routes)))
         best, record = empty_sets(2, len(weights)), np.array(known, np.float64)
-        safest_paths(network.arcs, weights, *problem.ends, risks, math.inf, START_EFFORT, self.run.stop, best, record)
-        return tuple(route_from_bits(network, *problem.ends, path) for path in best) if best.any() else routes
+        safest_paths(
+            network.arcs,
+            weights,
+            *problem.ends,
+            risks,
+            math.inf,
+            START_EFFORT,
+            self.run.stop,
+            best,
+            record,
+        )
+        return (
+            tuple(route_from_bits(network, *problem.ends, path) for path in best)
+            if best.any()
+            else routes
+        )

@@ -23,7 +23,9 @@ METHODS = (
     *(Method("protected-paths", *row) for row in _BASELINES),
     Method("capacitated-paths", "auto", "solvers.risk.capacities:milp", "the same as milp"),
     Method("capacitated-paths", "milp", "solvers.risk.capacities:milp", "started from crr"),
-    Method("capacitated-paths", "crr", "solvers.risk.capacities:crr", "non-crossing paths, then S0"),
+    Method(
+        "capacitated-paths", "crr", "solvers.risk.capacities:crr", "non-crossing paths, then S0"
+    ),
     Method("geodiverse-paths", "auto", "solvers.risk.most_paths:milp", "the same as milp"),
     Method("geodiverse-paths", "milp", "solvers.risk.most_paths:milp", "the integer program"),
 )

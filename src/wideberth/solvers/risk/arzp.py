@@ -37,7 +37,9 @@ def _by_model(run: Run, method: Arzp, capacity: Ints, count: int) -> Bits | None
     problem, network = method.problem, method.problem.network
     members = problem.zones.members[method.avoidable]
     allowed = np.isfinite(method.weights)[network.arcs.link]
-    formulation = LeastCrowding(network, problem.ends, count, allowed, members, capacity, method.probability)
+    formulation = LeastCrowding(
+        network, problem.ends, count, allowed, members, capacity, method.probability
+    )
     rounds_left = problem.most_paths - count + 1
     if not solve_model(formulation.model, run, seconds=0.9 * run.remaining / rounds_left).found:
         return None

@@ -3,21 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
 import numpy as np
-import pyomo.environ as pyo
 
 from wideberth.heuristics.crr import crr_routes, plane_zones
 from wideberth.kernels.bits import pack
-from wideberth.kernels.compile import Flags
 from wideberth.kernels.risk.exposure import separating
-from wideberth.models.capacities import LeastCrowding, MostPathsApart, ShortestWithinCapacities
-from wideberth.models.flows import Flows
+from wideberth.models.capacities import ShortestWithinCapacities
 from wideberth.network.route import Route
-from wideberth.network.routing import shortest_route
 from wideberth.problems.capacitated_paths import CapacitatedPaths
-from wideberth.problems.geodiverse_paths import GeodiversePaths
-from wideberth.problems.protected_paths import ProtectedPaths
 from wideberth.problems.solution import Outcome, Solution, impossible
 from wideberth.run import Run
 from wideberth.solvers.milp import solve_model
@@ -29,7 +22,9 @@ def crr(problem: CapacitatedPaths, run: Run) -> Outcome:
     found = _by_crr(problem)
     if isinstance(found, str):
         outcome = _by_model(problem, None, run)
-        return replace(outcome, notes=(f"{found}, so the capacities were solved by MILP", *outcome.notes))
+        return replace(
+            outcome, notes=(f"{found}, so the capacities were solved by MILP", *outcome.notes)
+        )
     if found.solution or found.proven:
         return found
     # A cycle that winds more than once rules out only paths that do not cross.
@@ -51,7 +46,9 @@ def milp(problem: CapacitatedPaths, run: Run) -> Outcome:
 
 def capacity_model(problem: CapacitatedPaths) -> ShortestWithinCapacities:
     members, capacities = problem.zones.members, problem.capacities
-    return ShortestWithinCapacities(problem.network, problem.ends, problem.paths, members, capacities)
+    return ShortestWithinCapacities(
+        problem.network, problem.ends, problem.paths, members, capacities
+    )
 
 
 def exported(problem: CapacitatedPaths) -> Any:

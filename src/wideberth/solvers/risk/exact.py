@@ -1,8 +1,7 @@
 """The safest paths, by the compiled search and by the model."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 

@@ -78,7 +78,9 @@ def meet_thresholds(problem: ProtectedPaths, start: Routes | None, run: Run) -> 
             return Outcome(valid or fallback)
         hops, fatal = sum(route.hops for route in routes), count - problem.survivors + 1
         question = Question(problem, count, fatal, problem.tie_weights, hops)
-        found = improve(question, Found(routes, problem.certain_loss, False), run, _limits(problem, count))
+        found = improve(
+            question, Found(routes, problem.certain_loss, False), run, _limits(problem, count)
+        )
         return Outcome(Solution(found.routes), found.bound)
     return impossible(f"no set of up to {problem.most_paths} paths meets the thresholds")
 

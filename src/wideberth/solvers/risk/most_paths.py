@@ -79,9 +79,12 @@ def _ceiling(problem: GeodiversePaths, cliques: Flags) -> int:
 
 def _greedy(problem: GeodiversePaths, most: int, run: Run) -> tuple[Route, ...]:
     """Shortest paths one after another, under ever more shaken lengths."""
-    rng, best = np.random.default_rng(run.seed), ()
+    rng = np.random.default_rng(run.seed)
+    best: tuple[Route, ...] = ()
     for attempt in range(GREEDY_TRIES):
-        weights = problem.network.lengths * np.exp(min(attempt / 20, 2) * rng.normal(size=len(problem.apart)))
+        weights = problem.network.lengths * np.exp(
+            min(attempt / 20, 2) * rng.normal(size=len(problem.apart))
+        )
         routes = []
         while route := shortest_route(problem.network, weights, *problem.ends):
             routes.append(route)

@@ -7,11 +7,11 @@ from functools import partial
 from wideberth.errors import InputError
 from wideberth.heuristics.independent import independent
 from wideberth.lazy import load
+from wideberth.network.routing import shortest_route
 from wideberth.problems.protected_paths import ProtectedPaths, WithFrontier
 from wideberth.problems.risk import RiskyPaths
 from wideberth.problems.solution import Outcome, Solution
 from wideberth.run import Run
-from wideberth.network.routing import shortest_route
 from wideberth.solvers.risk.exact import Found, Question, by_both, by_model, by_search
 
 Engine = Callable[[Question, Run], Found]
@@ -60,4 +60,6 @@ def _frontier(engine: Engine, question: Question, safest: Found, run: Run) -> Ou
         found = engine(replace(question, most_hops=hops - 1), run)
     notes = () if found.finished else ("stopped early: the frontier lacks its narrowest points",)
     solution = WithFrontier(safest.routes, tuple(reversed(points)))
-    return Outcome(solution, safest.bound, details={"frontier_complete": found.finished}, notes=notes)
+    return Outcome(
+        solution, safest.bound, details={"frontier_complete": found.finished}, notes=notes
+    )

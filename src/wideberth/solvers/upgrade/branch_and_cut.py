@@ -1,7 +1,7 @@
 """Search and bound together: our own branch and cut, beside the local search."""
 
-import itertools
 import math
+import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,8 +15,9 @@ from wideberth.solvers.upgrade.incumbent import Incumbent
 from wideberth.solvers.upgrade.search import first_state, round_lengths, run_round
 from wideberth.solvers.upgrade.tree import Tree
 
-import os
-TREE_SHARE = float(os.environ.get("SHARE",.4))  # of the first thread's time, while new cuts are still being found
+TREE_SHARE = float(
+    os.environ.get("SHARE", 0.4)
+)  # of the first thread's time, while new cuts are still being found
 PATIENCE_SECONDS = 4.0  # the search rests after this, plus as long again as its last find took
 
 
@@ -66,7 +67,9 @@ class _Team:
             if whole and not finder.refute(plan := pool.plan(tree.point.steps)):
                 incumbent.offer(plan)
                 settled = True
-            credit += (time.perf_counter() - started) * (1 / TREE_SHARE - 1) * min(1, 3 * success + 0.1)
+            credit += (
+                (time.perf_counter() - started) * (1 / TREE_SHARE - 1) * min(1, 3 * success + 0.1)
+            )
             self.point = tree.point
             incumbent.prove(tree.bound)
             while credit > 0 and not run.stopped:
@@ -77,7 +80,11 @@ class _Team:
     def _separate(self, finder: CutFinder) -> bool:
         self.point = self.tree.point
         self.incumbent.prove(self.tree.bound)
-        if self.run.threads == 1 and self._search_pays and self.searched_seconds < self.run.elapsed / 2:
+        if (
+            self.run.threads == 1
+            and self._search_pays
+            and self.searched_seconds < self.run.elapsed / 2
+        ):
             self._search_once(self.run)
         return finder.separate(self.point, self.pool.steps(self.incumbent.plan))
 

@@ -21,7 +21,9 @@ RECIPES = (
 )
 LEAST_VIOLATION = 0.01
 import os
-MIX=float(os.environ.get('MIX',.15));GATE=float(os.environ.get('GATE',1.5))
+
+MIX = float(os.environ.get("MIX", 0.15))
+GATE = float(os.environ.get("GATE", 1.5))
 
 
 class Point(NamedTuple):
@@ -49,7 +51,9 @@ class CutFinder:
 
     def separate(self, point: Point, inside: Floats) -> bool:
         """One try. The point is moved a little towards a valid plan, which steadies the cuts."""
-        binding = [(o, y) for r, y in zip(*point[1:], strict=True) if (o := self.pool.origins[r]) and y > 0]
+        binding = [
+            (o, y) for r, y in zip(*point[1:], strict=True) if (o := self.pool.origins[r]) and y > 0
+        ]
         duals = np.array([dual for _, dual in binding])
         self._credit *= 0.98
         for origin, dual in binding:
@@ -91,11 +95,15 @@ class CutFinder:
 
     def _trial(self, demand: int, share: Floats, weights: Floats) -> Trial:
         slope = np.zeros(len(share))
-        return Trial(int(demand), self._lightest, self._heaviest, share, weights, slope, self._stream)
+        return Trial(
+            int(demand), self._lightest, self._heaviest, share, weights, slope, self._stream
+        )
 
     def _pick(self, pick: str, steps: Floats) -> int:
         """A demand that a random rounding of the steps leaves unmet."""
-        weights = self.table.menu.weight[self.pool.plan(steps - 0.6 * self._rng.random(len(steps)), 0.3)]
+        weights = self.table.menu.weight[
+            self.pool.plan(steps - 0.6 * self._rng.random(len(steps)), 0.3)
+        ]
         short = self.table.short
         if pick == "worst":
             sample = short[(self._rng.random(8) ** 2 * len(short)).astype(np.int64)]
@@ -117,7 +125,9 @@ class CutFinder:
         if way == "polish":
             return ascend(self.oracle, trial, 25, 0.25)
         chance = 0.5 * (1 - trial.share) ** 2 + 0.5 * (weights > self._lightest)
-        weights[:] = np.where(self._rng.random(len(span)) < chance, self._heaviest, np.maximum(weights, free))
+        weights[:] = np.where(
+            self._rng.random(len(span)) < chance, self._heaviest, np.maximum(weights, free)
+        )
         return least_shortfall(self.oracle, trial, np.inf, -np.inf)[1] * self._rng.uniform(0.7, 1)
 
     def _keep(self, trial: Trial, needed: float, steps: Floats, recipe: int) -> bool:

@@ -50,7 +50,9 @@ class CutPool:
         """The cut for trial weights whose least shortfall is ``needed``; its right side is 1."""
         menu = self.table.menu
         covers = np.clip(weights[menu.link] - menu.weight, 0, needed) / needed
-        steps = (covers[self.level] - covers[self.level - 1]) * (1 + 2e-7)  # float32 rounds down too
+        steps = (covers[self.level] - covers[self.level - 1]) * (
+            1 + 2e-7
+        )  # float32 rounds down too
         return np.where(steps > 0, np.maximum(steps, SMALLEST), 0.0)
 
     def add(self, coefficients: Floats, origin: Origin) -> None:
@@ -72,4 +74,4 @@ class CutPool:
                 self.rows.matrix[row], self.rows.right[row] = coefficients, right
                 self.rows.norm[row] = np.linalg.norm(coefficients)
                 self.origins.append(origin)
-                self.rows.count[0] = row + 1  # last, as a kernel may be reading
+                self.rows.used[0] = row + 1  # last, as a kernel may be reading

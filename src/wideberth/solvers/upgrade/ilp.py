@@ -59,7 +59,9 @@ def whole_model(problem: Upgrade) -> Any:
 
 def _rows(problem: Upgrade, demands: Ints) -> int:
     table = problem.table
-    return int(np.bitwise_count(table.conflicts[demands]).sum()) + 8 * len(table.levels) * len(demands)
+    return int(np.bitwise_count(table.conflicts[demands]).sum()) + 8 * len(table.levels) * len(
+        demands
+    )
 
 
 def _worst(problem: Upgrade, plan: Ints, run: Run) -> Ints:

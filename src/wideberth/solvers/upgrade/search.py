@@ -1,6 +1,5 @@
 """Our local search: rounds of simulated annealing, each reheating the best plan so far."""
 
-import itertools
 import math
 from collections import deque
 from collections.abc import Iterator
@@ -19,10 +18,10 @@ from wideberth.run import Run
 from wideberth.solvers.upgrade.incumbent import Incumbent
 
 EFFORT = 300  # subproblems per test of a demand; the rare harder ones count as not met
-import os
-HEATS = eval(os.environ.get("HEATS","(0.3, 0.5, 0.2, 0.8)"))  # starting temperatures, as shares of an upgrade's mean cost
-COLD = float(os.environ.get("COLD",.05))
-LONGEST_ROUND = int(os.environ.get("ROUND",600))
+
+HEATS = (0.3, 0.5, 0.2, 0.7)  # starting temperatures, as shares of an upgrade's mean cost
+COLD = 0.06
+LONGEST_ROUND = 640
 # With a count of iterations, a round builds on the rounds this far back whatever the threads.
 REPEATABLE_LAG = 8
 
@@ -41,7 +40,9 @@ def search(problem: Upgrade, run: Run) -> Outcome:
     return problem.outcome(incumbent.plan)
 
 
-def search_in_parallel(table: Table, incumbent: Incumbent, run: Run, iterations: int | None) -> None:
+def search_in_parallel(
+    table: Table, incumbent: Incumbent, run: Run, iterations: int | None
+) -> None:
     state, lag = first_state(table), REPEATABLE_LAG if iterations else run.threads
     rounds: deque[Future[State]] = deque()
 
@@ -79,9 +80,11 @@ def run_round(table: Table, state: State, number: int, moves: int, run: Run) -> 
     rng.shuffle(demands[: state.watched])
     watched = np.array([int(0.9 * state.watched)])
     top = table.menu.cost[table.everything]
-    unit = float(top.sum()) / max(1, np.count_nonzero(top))
+    unit = float(top.sum()) / max(1, int(np.count_nonzero(top)))
     temperatures = unit * np.geomspace(HEATS[number % len(HEATS)], COLD, moves)
     start = table.nothing if (best == table.everything).all() else state.best
     oracle, stream = table.oracle(run.stop, EFFORT), new_stream(run.seed, number)
-    anneal(oracle, table.menu, demands, watched, table.best_pairs, start, temperatures, stream, best, float(os.environ.get("ADD",0)))
+    anneal(
+        oracle, table.menu, demands, watched, table.best_pairs, start, temperatures, stream, best
+    )
     return State(best, demands, int(watched[0]))

@@ -12,8 +12,9 @@ from wideberth.solvers.upgrade.cut_pool import CutPool
 
 MOST_NODES = 1_000_000
 import os
-CANDIDATES = int(os.environ.get('CAND',5))  # steps that are tried before each branching
-STRIDE = float(os.environ.get('STEP',.005))  # how far past the median bound a sweep goes
+
+CANDIDATES = int(os.environ.get("CAND", 5))  # steps that are tried before each branching
+STRIDE = float(os.environ.get("STEP", 0.005))  # how far past the median bound a sweep goes
 SLICE = 10  # nodes between looks at the clock and at new cuts
 
 
@@ -32,7 +33,7 @@ class Tree:
             )
             for _ in range(2)
         )
-        self._waiting.count[0] = 1
+        self._waiting.used[0] = 1
         self._threshold = 0.0
         self._slices = 0
 
@@ -40,11 +41,11 @@ class Tree:
     def bound(self) -> float:
         """The least bound of an open node; infinity once there is none."""
         stacks = (self._pending, self._waiting)
-        return self._unit * min(float(n.bound[: n.count[0]].min(initial=math.inf)) for n in stacks)
+        return self._unit * min(float(n.bound[: n.used[0]].min(initial=math.inf)) for n in stacks)
 
     @property
     def open_nodes(self) -> int:
-        return int(self._pending.count[0] + self._waiting.count[0])
+        return int(self._pending.used[0] + self._waiting.used[0])
 
     @property
     def full(self) -> bool:
@@ -65,14 +66,16 @@ class Tree:
     def advance(self, cutoff: float, settled: bool) -> bool:
         """Work on the lowest nodes. True if one has a whole solution, which is then the point."""
         pending, waiting = self._pending, self._waiting
-        if not pending.count[0] and (count := waiting.count[0]):
+        if not pending.used[0] and (count := waiting.used[0]):
             pending.fixed[:count] = waiting.fixed[:count][::-1]
             pending.bound[:count] = waiting.bound[:count][::-1]
-            pending.count[0], waiting.count[0] = count, 0
+            pending.used[0], waiting.used[0] = count, 0
             self._threshold = float(np.median(pending.bound[:count])) * (1 + STRIDE)
         self._refresh()
         threshold = self._threshold * (1 + 1e-9)
-        return sweep(self._lp, self._rule, pending, waiting, threshold, cutoff / self._unit, SLICE, settled)
+        return sweep(
+            self._lp, self._rule, pending, waiting, threshold, cutoff / self._unit, SLICE, settled
+        )
 
     def _refresh(self) -> None:
         self._slices += 1
