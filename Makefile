@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: setup demo test lint bench
+.PHONY: setup demo test lint bench clean
 
 setup: $(READY)
 
@@ -27,3 +27,7 @@ lint: setup
 # Rewrites the pages in docs/benchmarks/. `make bench ONLY=geodiverse` runs one.
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# Forgets the compiled kernels.
+clean:
+	find src -name '*.nb[ic]' -delete

@@ -46,17 +46,34 @@ def test_every_method_respects_the_optimum(name, cli):
     assert results[0]["status"] == "optimal"
     sign = -1 if problem.maximise else 1
     for result in results:
-        assert result["status"] != "optimal" or result["objective"] == pytest.approx(optimum, rel=1e-7)
-        assert result["objective"] is None or sign * (result["objective"] - optimum) >= -1e-7 * optimum
+        assert result["status"] != "optimal" or result["objective"] == pytest.approx(
+            optimum, rel=1e-7
+        )
+        assert (
+            result["objective"] is None or sign * (result["objective"] - optimum) >= -1e-7 * optimum
+        )
         assert result["bound"] is None or sign * (result["bound"] - optimum) <= 1e-7 * optimum
     assert cli("check", "all.json").status == 0
-    assert [cli("report", "all.json", "-o", f"out.{suffix}").status for suffix in ("html", "geojson", "svg")] == [0, 0, 0]
-    assert kind in {f["properties"]["kind"] for f in json.loads(Path("out.geojson").read_text())["features"]}
+    assert [
+        cli("report", "all.json", "-o", f"out.{suffix}").status
+        for suffix in ("html", "geojson", "svg")
+    ] == [0, 0, 0]
+    assert kind in {
+        f["properties"]["kind"] for f in json.loads(Path("out.geojson").read_text())["features"]
+    }
 
 
 @pytest.mark.parametrize(
     ("name", "scale"),
-    [("germany50-paths", 1), ("polska-safest", 1e9), ("polska-protected", 1e9), ("polska-capacitated", 1), ("polska-srlg", 1), ("polska-provision", 1), ("polska-reprovision", 1)],
+    [
+        ("germany50-paths", 1),
+        ("polska-safest", 1e9),
+        ("polska-protected", 1e9),
+        ("polska-capacitated", 1),
+        ("polska-srlg", 1),
+        ("polska-provision", 1),
+        ("polska-reprovision", 1),
+    ],
 )
 def test_an_exported_model_has_the_same_optimum(name, scale, cli):
     assert cli("export", INSTANCES / f"{name}.toml", "-o", "model.lp").status == 0
@@ -73,5 +90,7 @@ def test_with_no_time_nothing_false_is_claimed(name):
     problem = wideberth.read(INSTANCES / f"{name}.toml")
     for method in methods_for(problem.name):
         result = wideberth.solve(problem, method, time_limit=0)
-        assert result.status in ("feasible", "unknown") or result.objective == pytest.approx(OPTIMA[name][0])
+        assert result.status in ("feasible", "unknown") or result.objective == pytest.approx(
+            OPTIMA[name][0]
+        )
         assert result.objective is None or wideberth.check(result) == []

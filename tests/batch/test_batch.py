@@ -17,7 +17,9 @@ SLOW = [*POLSKA, "--pairs", "all", "--sweep", "distance_km=50,100", "--sweep", "
 
 
 def records(path):
-    return sorted(map(json.loads, Path(path).read_text().splitlines()), key=lambda record: record["row"])
+    return sorted(
+        map(json.loads, Path(path).read_text().splitlines()), key=lambda record: record["row"]
+    )
 
 
 def essence(path):
@@ -25,7 +27,12 @@ def essence(path):
 
 
 def launch(stack, *words, **options):
-    process = subprocess.Popen([sys.executable, "-m", *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    process = subprocess.Popen(
+        [sys.executable, "-m", *map(str, words)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        **options,
+    )
     stack.callback(process.wait)
     stack.callback(process.kill)
     return process
@@ -41,19 +48,45 @@ def wait_for_rows(path, count, process):
 
 def test_a_failing_row_is_recorded_and_the_summary_is_per_method(cli):
     Path("pairs.csv").write_text("source,target\nGdansk,Krakow\nGdansk,=Atlantis\nLodz,Poznan\n")
-    words = ["batch", *POLSKA, "--pairs", "pairs.csv", "--sweep", "method=branch,suurballe", "--distance-km", 0, "-o", "out.csv"]
+    words = [
+        "batch",
+        *POLSKA,
+        "--pairs",
+        "pairs.csv",
+        "--sweep",
+        "method=branch,suurballe",
+        "--distance-km",
+        0,
+        "-o",
+        "out.csv",
+    ]
     summary = json.loads(cli(*words, "--json", "--workers", 1).out)
-    assert [(m["method"], m["rows"], m["proven"], m["errors"], m["worst_gap"]) for m in summary] == [("branch", 3, 2, 1, 0), ("suurballe", 3, 2, 1, 0)]
+    assert [
+        (m["method"], m["rows"], m["proven"], m["errors"], m["worst_gap"]) for m in summary
+    ] == [("branch", 3, 2, 1, 0), ("suurballe", 3, 2, 1, 0)]
     before = Path("out.csv").read_text()
     failed = [row for row in csv.DictReader(before.splitlines()) if row["status"] == "error"]
-    assert [(row["target"], "unknown node" in row["error"]) for row in failed] == [("'=Atlantis", True)] * 2
+    assert [(row["target"], "unknown node" in row["error"]) for row in failed] == [
+        ("'=Atlantis", True)
+    ] * 2
     assert json.loads(cli(*words, "--json").out) == summary
     Path("pairs.csv").write_text("source,target\nGdansk,Lodz\n")
     refused = cli(*words)
-    assert (refused.status, "inputs have changed" in refused.err, Path("out.csv").read_text()) == (2, True, before)
+    assert (refused.status, "inputs have changed" in refused.err, Path("out.csv").read_text()) == (
+        2,
+        True,
+        before,
+    )
 
 
-@pytest.mark.parametrize(("flags", "message"), [("--sweep distance=1", "unknown key"), ("--sweep distance_km=1,x", "'x'"), ("--distance-km 1 --sweep method=a", "method")])
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--sweep distance=1", "unknown key"),
+        ("--sweep distance_km=1,x", "'x'"),
+        ("--distance-km 1 --sweep method=a", "method"),
+    ],
+)
 def test_what_would_fail_every_row_is_bad_input(cli, flags, message):
     ended = cli("batch", *POLSKA, "--pairs", "all", *flags.split(), "-o", "out.jsonl")
     assert (ended.status, message in ended.err, Path("out.jsonl").exists()) == (2, True, False)
@@ -88,12 +121,40 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cli, tmp_path):
         address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
     zones = tmp_path / "zones.csv"
     zones.write_bytes((INSTANCES / "data/synthetic-zones.csv").read_bytes())
-    words = ["batch", "protected-paths", "--network", "topohub:sndlib/polska", "--zones", zones, "--pairs", "all", "--sweep", "method=milp,independent"]
+    words = [
+        "batch",
+        "protected-paths",
+        "--network",
+        "topohub:sndlib/polska",
+        "--zones",
+        zones,
+        "--pairs",
+        "all",
+        "--sweep",
+        "method=milp,independent",
+    ]
     assert cli(*words, "-o", "local.jsonl").status == 0
-    out, quiet = tmp_path / "cluster.jsonl", ("--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    out, quiet = (
+        tmp_path / "cluster.jsonl",
+        ("--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
     with ExitStack() as stack:
         launch(stack, "dask", "scheduler", "--host", address, *quiet)
-        workers = [launch(stack, "dask", "worker", address, "--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", *quiet) for _ in range(2)]
+        workers = [
+            launch(
+                stack,
+                "dask",
+                "worker",
+                address,
+                "--host",
+                "127.0.0.1",
+                "--nthreads",
+                1,
+                "--no-nanny",
+                *quiet,
+            )
+            for _ in range(2)
+        ]
         batch = launch(stack, "wideberth", *words, "--scheduler", address, "-o", out)
         wait_for_rows(out, 10, batch)
         zones.unlink()  # the workers must be reading their own copies
@@ -104,10 +165,21 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cli, tmp_path):
 
 def test_the_study_compares_with_link_disjoint_pairs(cli):
     demands = INSTANCES / "data/synthetic-demands.csv"
-    words = ["study", INSTANCES / "polska-srlg.toml", "--distances", "120", "--demands", demands, "--json"]
+    words = [
+        "study",
+        INSTANCES / "polska-srlg.toml",
+        "--distances",
+        "120",
+        "--demands",
+        demands,
+        "--json",
+    ]
     findings = json.loads(cli(*words).out)
     base, *others = findings["variants"]
     assert [row["variant"] for row in others] == ["SRLG-disjoint", "D = 120 km"]
     assert (findings["demands"], findings["left_out"], base["total_km_change"]) == (8, [], 0)
     assert base["total_km"] <= others[0]["total_km"] <= others[1]["total_km"]
-    assert others[1]["transponder_cost_change"] == others[1]["transponder_cost"] / base["transponder_cost"] - 1
+    assert (
+        others[1]["transponder_cost_change"]
+        == others[1]["transponder_cost"] / base["transponder_cost"] - 1
+    )

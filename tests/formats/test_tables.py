@@ -32,7 +32,13 @@ def test_tables_as_people_save_them(text, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("names", "page"), [("Köln,Málaga", "cp1252"), ("Łódź,Gdańsk", "cp1250"), ("Москва,Тверь", "cp1251"), ("Köln,Zürich", "mac_roman")]
+    ("names", "page"),
+    [
+        ("Köln,Málaga", "cp1252"),
+        ("Łódź,Gdańsk", "cp1250"),
+        ("Москва,Тверь", "cp1251"),
+        ("Köln,Zürich", "mac_roman"),
+    ],
 )
 def test_a_code_page_is_guessed_aloud_or_taken_as_stated(names, page, tmp_path):
     data = f"source,target\n{names}\n".encode(page)
@@ -45,8 +51,14 @@ def test_a_code_page_is_guessed_aloud_or_taken_as_stated(names, page, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('source,target,length_km\nA,B,"1,234"\n', "line 2: length_km is '1,234', which may be thousands"),
-        ("source;target;cost\nA;B;1.234\nB;C;0,5\n", "line 2: cost is '1.234', which may be thousands"),
+        (
+            'source,target,length_km\nA,B,"1,234"\n',
+            "line 2: length_km is '1,234', which may be thousands",
+        ),
+        (
+            "source;target;cost\nA;B;1.234\nB;C;0,5\n",
+            "line 2: cost is '1.234', which may be thousands",
+        ),
         ("source,target,length_km\nA,B,12,5\n", "line 2: more cells than the header"),
         ("source,target,availability\nA,B,99.9\n", "if it is a percentage, write 0.999"),
         ("source,target,target\nA,B,C\n", "target is there twice"),
@@ -60,13 +72,19 @@ def test_what_is_ambiguous_is_named(text, message, tmp_path):
 
 
 def test_a_misspelt_column_is_not_dropped_silently(tmp_path):
-    with pytest.warns(wideberth.InputWarning, match="'lenght_km' is ignored; did you mean 'length_km'"):
+    with pytest.warns(
+        wideberth.InputWarning, match="'lenght_km' is ignored; did you mean 'length_km'"
+    ):
         links(tmp_path, "source,target,lenght_km\nA,B,1\n")
 
 
 def test_names_match_whatever_their_case_and_unicode_form(tmp_path):
     with pytest.warns(wideberth.InputWarning, match="as 'Köln'"):
-        assert [k[:2] for k in links(tmp_path, "source,target\nKöln,a\nKO\u0308LN,A\na,A\n")] == [("Köln", "a"), ("Köln", "A"), ("a", "A")]
+        assert [k[:2] for k in links(tmp_path, "source,target\nKöln,a\nKO\u0308LN,A\na,A\n")] == [
+            ("Köln", "a"),
+            ("Köln", "A"),
+            ("a", "A"),
+        ]
 
 
 def test_formulas_are_written_as_text_and_read_back_whole(tmp_path):

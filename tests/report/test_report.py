@@ -14,11 +14,16 @@ import pytest
 
 import wideberth
 from tests.support import INSTANCES, solved
-from wideberth.report.projection import Projection
 from wideberth.network.surface import circle
+from wideberth.report.projection import Projection
 
 matplotlib.use("agg")
-HOSTILE = ["</script><img src=x onerror=document.title='pwned'>", "[bold red]$\\x$[/]", '=1+1 & "q"', "\x1b[2Jwipe"]
+HOSTILE = [
+    "</script><img src=x onerror=document.title='pwned'>",
+    "[bold red]$\\x$[/]",
+    '=1+1 & "q"',
+    "\x1b[2Jwipe",
+]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 # Runs in the page: point at a node, zoom, and write down what happened.
@@ -37,9 +42,21 @@ document.body.dataset.seen = JSON.stringify({hovered, zoomed, images: document.i
 @pytest.fixture
 def hostile(cli):
     graph = nx.cycle_graph(HOSTILE)
-    nx.set_node_attributes(graph, dict(zip(HOSTILE, [(179, 0), (180, 1), (-179, 0), (179.5, -1)], strict=True)), "pos")
+    nx.set_node_attributes(
+        graph, dict(zip(HOSTILE, [(179, 0), (180, 1), (-179, 0), (179.5, -1)], strict=True)), "pos"
+    )
     Path("net.json").write_text(json.dumps(nx.node_link_data(graph, edges="edges")))
-    words = ["geodiverse-pair", "--network", "net.json", "--source", HOSTILE[0], "--target", HOSTILE[2], "--distance-km", 10]
+    words = [
+        "geodiverse-pair",
+        "--network",
+        "net.json",
+        "--source",
+        HOSTILE[0],
+        "--target",
+        HOSTILE[2],
+        "--distance-km",
+        10,
+    ]
     assert cli("compare", *words, "-o", "result.json").status == 0
     return words
 
@@ -56,7 +73,10 @@ def test_pictures(cli, hostile):
     for suffix, mark in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         assert cli("report", "result.json", "-o", f"map.{suffix}").status == 0
         assert Path(f"map.{suffix}").read_bytes().startswith(mark)
-    texts = [element.text for element in ElementTree.parse("map.svg").iter("{http://www.w3.org/2000/svg}text")]
+    texts = [
+        element.text
+        for element in ElementTree.parse("map.svg").iter("{http://www.w3.org/2000/svg}text")
+    ]
     assert {HOSTILE[1], HOSTILE[2], "closest approach"} <= set(texts)
 
 
@@ -77,11 +97,22 @@ def test_the_page_in_a_browser(cli, hostile, tmp_path):
     assert not re.search(r"https?://", page)
     Path("driven.html").write_text(page.replace("</body>", DRIVER + "</body>"))
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom"
-    line = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "driven.html").as_uri()]
+    line = [
+        CHROMIUM,
+        *flags.split(),
+        f"--user-data-dir={tmp_path / 'profile'}",
+        (tmp_path / "driven.html").as_uri(),
+    ]
     line += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     dom = subprocess.run(line, capture_output=True, text=True, timeout=120, check=True).stdout
     seen = json.loads(html.unescape(re.search(r'data-seen="([^"]*)"', dom)[1]))
-    assert seen == {"hovered": HOSTILE[0], "zoomed": pytest.approx(0.8), "reset": pytest.approx(1), "images": 0, "requests": 0}
+    assert seen == {
+        "hovered": HOSTILE[0],
+        "zoomed": pytest.approx(0.8),
+        "reset": pytest.approx(1),
+        "images": 0,
+        "requests": 0,
+    }
     assert "<td>suurballe</td>" in dom
 
 
@@ -90,12 +121,16 @@ def test_the_page_in_a_browser(cli, hostile, tmp_path):
 def test_the_projection_keeps_small_circles_round(centre, radius_km):
     nodes = circle(centre, radius_km, False)
     projection = Projection([centre, *nodes], False)
-    radii = np.linalg.norm(projection.points(circle(nodes[50], 5, False)) - projection.points([nodes[50]]), axis=1)
+    radii = np.linalg.norm(
+        projection.points(circle(nodes[50], 5, False)) - projection.points([nodes[50]]), axis=1
+    )
     assert np.ptp(np.sort(radii)[:30]) < 0.01 * radii.min()
 
 
 def test_plot_draws_a_diagram_when_there_are_no_coordinates():
-    result = solved("reliable-pair", network=nx.cycle_graph(5), supply="random:1", source=0, target=2)
+    result = solved(
+        "reliable-pair", network=nx.cycle_graph(5), supply="random:1", source=0, target=2
+    )
     (axes,) = result.plot().axes
     assert "no coordinates" in axes.get_title("left")
     assert [text.get_text() for text in axes.get_legend().get_texts()][:2] == ["path 1", "path 2"]
@@ -105,4 +140,8 @@ def test_the_frontier_and_the_history_are_charted(cli):
     wideberth.solve(wideberth.read(INSTANCES / "polska-protected.toml")).write("result.json")
     cli("report", "result.json", "-o", "page.html")
     page = Path("page.html").read_text()
-    assert ("Bandwidth against" in page, "over time" in page, "zone probability" in page) == (True, True, True)
+    assert ("Bandwidth against" in page, "over time" in page, "zone probability" in page) == (
+        True,
+        True,
+        True,
+    )

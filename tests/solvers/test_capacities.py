@@ -19,9 +19,15 @@ def plane_case(seed, directed=False):
     graph = support.random_graph(seed, nodes=7, extra=0)
     graph.clear_edges()
     drawn = []
-    for u, v in sorted(itertools.combinations(graph, 2), key=lambda e: support.length(graph, [(*e, 0)])):
+    for u, v in sorted(
+        itertools.combinations(graph, 2), key=lambda e: support.length(graph, [(*e, 0)])
+    ):
         ends = support.xy(graph, u), support.xy(graph, v)
-        clear = all({u, v} & {a, b} or support.segment_to_segment(*ends, support.xy(graph, a), support.xy(graph, b)) > 0 for a, b in drawn)
+        clear = all(
+            {u, v} & {a, b}
+            or support.segment_to_segment(*ends, support.xy(graph, a), support.xy(graph, b)) > 0
+            for a, b in drawn
+        )
         if clear and (len(drawn) < 11 or not nx.has_path(graph, u, v)):
             drawn.append((u, v))
             graph.add_edge(u, v)
@@ -32,11 +38,23 @@ def plane_case(seed, directed=False):
     zones = []
     for _ in range(6):
         centre, radius = complex(rng.uniform(0, 100), rng.uniform(0, 100)), rng.uniform(5, 25)
-        near = (k for u, v, k in graph.edges(keys=True) if support.point_to_segment(centre, support.xy(graph, u), support.xy(graph, v)) < radius)
+        near = (
+            k
+            for u, v, k in graph.edges(keys=True)
+            if support.point_to_segment(centre, support.xy(graph, u), support.xy(graph, v)) < radius
+        )
         if links := set(near):
             zones.append((links, rng.choice([1, 2, 2, 2])))
-    rows = [{"zone": n, "link": link, "capacity": c, "probability": 0.01 * (n + 1)} for n, (links, c) in enumerate(zones) for link in links]
-    return graph, zones, {"network": graph, "zones": rows, "source": "0", "target": "1", "directed": directed}
+    rows = [
+        {"zone": n, "link": link, "capacity": c, "probability": 0.01 * (n + 1)}
+        for n, (links, c) in enumerate(zones)
+        for link in links
+    ]
+    return (
+        graph,
+        zones,
+        {"network": graph, "zones": rows, "source": "0", "target": "1", "directed": directed},
+    )
 
 
 def cross(graph, p, q):
@@ -47,7 +65,10 @@ def cross(graph, p, q):
     def left_of_p(place, towards):
         here = support.xy(graph, one[place])
         ahead = support.xy(graph, one[place + 1]) - here
-        turn = [cmath.phase((support.xy(graph, n) - here) / ahead) % (2 * cmath.pi) for n in (towards, one[place - 1])]
+        turn = [
+            cmath.phase((support.xy(graph, n) - here) / ahead) % (2 * cmath.pi)
+            for n in (towards, one[place - 1])
+        ]
         return turn[0] < turn[1]
 
     stretches = [[on_p[0]]]
@@ -55,7 +76,8 @@ def cross(graph, p, q):
         joined = now[0] - before[0] == 1 and abs(now[1] - before[1]) == 1
         stretches[-1].append(now) if joined else stretches.append([now])
     return any(
-        left_of_p(s[0][1], other[s[0][0] - 1]) != left_of_p(s[-1][1], other[s[-1][0] + 1]) for s in stretches[1:-1]
+        left_of_p(s[0][1], other[s[0][0] - 1]) != left_of_p(s[-1][1], other[s[-1][0] + 1])
+        for s in stretches[1:-1]
     )
 
 
@@ -65,9 +87,17 @@ def test_crr_and_the_model_against_brute_force(seed, directed):
     graph, zones, keys = plane_case(seed, directed)
     for count in (2, 3):
         sets = itertools.combinations_with_replacement(support.all_paths(graph, "0", "1"), count)
-        valid = [s for s in sets if all(sum(bool(z & support.link_ids(p)) for p in s) <= c for z, c in zones)]
-        uncrossed = any(not any(cross(graph, *two) for two in itertools.combinations(s, 2)) for s in valid)
-        crr, milp = (solved("capacitated-paths", method, paths=count, **keys) for method in ("crr", "milp"))
+        valid = [
+            s
+            for s in sets
+            if all(sum(bool(z & support.link_ids(p)) for p in s) <= c for z, c in zones)
+        ]
+        uncrossed = any(
+            not any(cross(graph, *two) for two in itertools.combinations(s, 2)) for s in valid
+        )
+        crr, milp = (
+            solved("capacitated-paths", method, paths=count, **keys) for method in ("crr", "milp")
+        )
         assert not any("MILP" in note for note in crr.notes)
         assert (crr.objective is not None) == uncrossed
         assert (crr.status == "infeasible") == (milp.status == "infeasible") == (not valid)
@@ -81,8 +111,13 @@ SQUARE = {"s": (0, 0), "a": (1, 1), "t": (2, 0), "b": (1, -1), "m": (1, 0)}
 
 def test_a_negative_cycle_names_its_zones():
     graph = support.plane_graph(SQUARE, ["sa", "at", "sb", "bt"])
-    zones = [{"zone": name, "link": link, "capacity": 1} for name, link in (("north", "e0"), ("south", "e3"))]
-    result = solved("capacitated-paths", "crr", network=graph, zones=zones, source="s", target="t", paths=3)
+    zones = [
+        {"zone": name, "link": link, "capacity": 1}
+        for name, link in (("north", "e0"), ("south", "e3"))
+    ]
+    result = solved(
+        "capacitated-paths", "crr", network=graph, zones=zones, source="s", target="t", paths=3
+    )
     assert (result.status, result.details["witness"]) == ("infeasible", ["north", "south"])
 
 
@@ -105,7 +140,10 @@ def test_where_crr_does_not_apply_a_model_steps_in_and_says_so(links, zone, reas
 @pytest.mark.parametrize("seed", range(10))
 def test_arzp_shortens_within_its_allowance(seed):
     keys = plane_case(seed)[2] | {"paths": 2}
-    basic, s0, s1 = (solved("protected-paths", m, shortening=s, **keys) for m, s in (("arzp-basic", "s1"), ("arzp", "s0"), ("arzp", "s1")))
+    basic, s0, s1 = (
+        solved("protected-paths", m, shortening=s, **keys)
+        for m, s in (("arzp-basic", "s1"), ("arzp", "s0"), ("arzp", "s1"))
+    )
     assert s0.details["bandwidth"] <= basic.details["bandwidth"]
     assert s0.objective <= basic.objective
     assert s1.objective <= basic.objective**0.99
@@ -114,8 +152,16 @@ def test_arzp_shortens_within_its_allowance(seed):
 
 def test_trimming_keeps_arzp_near_the_shortest_path():
     graph = support.plane_graph(SQUARE, ["st", "sa", "at"])
-    keys = {"network": graph, "source": "s", "target": "t", "zones": [{"zone": "z", "link": "e0", "probability": 0.1}]}
-    assert [solved("protected-paths", "arzp", trim_hops=c, **keys).objective for c in (0, 1)] == [0.1, 0]
+    keys = {
+        "network": graph,
+        "source": "s",
+        "target": "t",
+        "zones": [{"zone": "z", "link": "e0", "probability": 0.1}],
+    }
+    assert [solved("protected-paths", "arzp", trim_hops=c, **keys).objective for c in (0, 1)] == [
+        0.1,
+        0,
+    ]
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -125,21 +171,38 @@ def test_most_geodiverse_paths_against_sampled_geometry(seed):
     radius = 0.35 * abs(ends[0] - ends[1])
 
     def exposed(path):
-        points = np.concatenate([np.linspace(support.xy(graph, u), support.xy(graph, v), 400) for u, v, _ in path])
+        points = np.concatenate(
+            [np.linspace(support.xy(graph, u), support.xy(graph, v), 400) for u, v, _ in path]
+        )
         return points[(abs(points - ends[0]) > radius) & (abs(points - ends[1]) > radius)]
 
     clouds = {link: exposed([(u, v, link)]) for u, v, link in graph.edges(keys=True)}
-    apart = {(a, b): np.abs(clouds[a][:, None] - clouds[b]).min(initial=1e9) for a in clouds for b in clouds}
+    apart = {
+        (a, b): np.abs(clouds[a][:, None] - clouds[b]).min(initial=1e9)
+        for a in clouds
+        for b in clouds
+    }
     paths = [support.link_ids(path) for path in support.all_paths(graph, "0", "1")]
 
     def most(distance):
         friends = nx.empty_graph(len(paths))
         pairs = itertools.combinations(range(len(paths)), 2)
-        friends.add_edges_from((i, j) for i, j in pairs if all(apart[a, b] >= distance for a in paths[i] for b in paths[j]))
+        friends.add_edges_from(
+            (i, j)
+            for i, j in pairs
+            if all(apart[a, b] >= distance for a in paths[i] for b in paths[j])
+        )
         return max(map(len, nx.find_cliques(friends)))
 
     distance = radius / 2
-    result = solved("geodiverse-paths", network=graph, source="0", target="1", distance_km=distance, protect_km=radius)
+    result = solved(
+        "geodiverse-paths",
+        network=graph,
+        source="0",
+        target="1",
+        distance_km=distance,
+        protect_km=radius,
+    )
     assert result.status == "optimal"
     assert most(distance + 0.7) <= result.objective <= most(distance)
 
@@ -150,7 +213,10 @@ def test_disks_clip_great_circles():
         graph.nodes[node]["pos"] = position
     keys = {"network": graph, "source": "s", "target": "t", "protect_km": 100}
     result = solved("geodiverse-paths", distance_km=70, **keys)
-    assert (result.objective, result.details["separation_km"]) == (2, pytest.approx(200 * np.sin(np.pi / 8), rel=2e-3))
+    assert (result.objective, result.details["separation_km"]) == (
+        2,
+        pytest.approx(200 * np.sin(np.pi / 8), rel=2e-3),
+    )
     assert solved("geodiverse-paths", distance_km=80, **keys).objective == 1
     with pytest.raises(wideberth.InputError, match="inside the protective"):
         wideberth.build("geodiverse-paths", distance_km=80, **keys | {"protect_km": 230})

@@ -19,19 +19,38 @@ class Case:
     def __init__(self, seed):
         rng = random.Random(seed)
         self.graph = graph = support.random_graph(seed, nodes=8, extra=4)
-        self.target = "1" if seed % 8 == 0 else max(graph, key=lambda n: nx.shortest_path_length(graph, "0", n))
-        kinds = [lambda: 0.01, lambda: rng.uniform(0, 0.6), lambda: rng.choice([0, 1, 0.3, 1e-7]), lambda: 10 ** -rng.uniform(1, 5)]
+        self.target = (
+            "1"
+            if seed % 8 == 0
+            else max(graph, key=lambda n: nx.shortest_path_length(graph, "0", n))
+        )
+        kinds = [
+            lambda: 0.01,
+            lambda: rng.uniform(0, 0.6),
+            lambda: rng.choice([0, 1, 0.3, 1e-7]),
+            lambda: 10 ** -rng.uniform(1, 5),
+        ]
         self.chances = np.array([kinds[seed % 4]() for _ in range(SITES)], float)
-        self.supply = {node: set(rng.sample(range(SITES), rng.choice([0, 1, 1, 2, 2, 2, 2, 3, 3]))) for node in graph}
-        rows = [{"node": n, "supply": s, "probability": self.chances[s]} for n, sites in self.supply.items() for s in sites]
+        self.supply = {
+            node: set(rng.sample(range(SITES), rng.choice([0, 1, 1, 2, 2, 2, 2, 3, 3])))
+            for node in graph
+        }
+        rows = [
+            {"node": n, "supply": s, "probability": self.chances[s]}
+            for n, sites in self.supply.items()
+            for s in sites
+        ]
         self.keys = {"network": graph, "supply": rows, "source": "0", "target": self.target}
         self.states = np.array(list(itertools.product([False, True], repeat=SITES)))
         self.weights = np.where(self.states, self.chances, 1 - self.chances).prod(axis=1)
 
     def fatal(self, paths):
         """The states in which every path has an inner node without supply."""
+
         def fails(nodes):
-            dead = [self.states[:, sorted(self.supply[n])].all(axis=1) for n in nodes if self.supply[n]]
+            dead = [
+                self.states[:, sorted(self.supply[n])].all(axis=1) for n in nodes if self.supply[n]
+            ]
             return np.any([*dead, np.zeros(len(self.states), bool)], axis=0)
 
         return np.all([fails(nodes) for nodes in paths], axis=0)
@@ -45,7 +64,11 @@ class Case:
 
     def candidates(self, count, disjoint):
         paths = support.all_paths(self.graph, "0", self.target)
-        sets = support.disjoint_pairs(self.graph, "0", self.target) if disjoint else itertools.combinations_with_replacement(paths, count)
+        sets = (
+            support.disjoint_pairs(self.graph, "0", self.target)
+            if disjoint
+            else itertools.combinations_with_replacement(paths, count)
+        )
         return [[support.inner_nodes(path) for path in chosen] for chosen in sets]
 
 
@@ -57,16 +80,27 @@ def inner(result):
 @pytest.mark.parametrize("seed", range(28))
 def test_probabilities_indicators_and_optima_equal_enumeration(seed, count, disjoint):
     case = Case(seed)
-    name, keys = ("reliable-path", case.keys) if count == 1 else ("reliable-pair", {**case.keys, "disjoint": disjoint})
+    name, keys = (
+        ("reliable-path", case.keys)
+        if count == 1
+        else ("reliable-pair", {**case.keys, "disjoint": disjoint})
+    )
     candidates = case.candidates(count, disjoint)
     least = min(map(case.chance, candidates))
     for method in ("exact", "milp", "approx" if count == 1 else "heuristic"):
         result = solved(name, method, **keys)
-        chance, (fewest, ways), details = case.chance(inner(result)), case.merit(inner(result)), result.details
+        chance, (fewest, ways), details = (
+            case.chance(inner(result)),
+            case.merit(inner(result)),
+            result.details,
+        )
         assert result.objective == pytest.approx(chance, rel=1e-10, abs=0)
         assert result.bound <= least * (1 + 1e-7)
         stated = details["min_supply"] if count == 1 else details["d"]
-        assert (stated, details["m_bar"]) == (None if fewest == np.inf else fewest + 1 - count, -ways)
+        assert (stated, details["m_bar"]) == (
+            None if fewest == np.inf else fewest + 1 - count,
+            -ways,
+        )
         for nodes, (low, high) in zip(inner(result), details["lemma_bounds"], strict=True):
             assert low * (1 - 1e-9) <= case.chance([nodes]) <= high * (1 + 1e-9)
         if interval := details["indicator_interval"]:
@@ -92,9 +126,15 @@ def test_sampling_stays_within_epsilon_and_is_never_optimal(name, seed):
 
 def test_long_paths_are_exact_and_tangled_ones_are_sampled():
     apart = [[frozenset({2 * n, 2 * n + 1}) for n in range(300)]]
-    assert exact_failure(apart, np.full(600, 0.01)) == pytest.approx(1 - (1 - 1e-4) ** 300, rel=1e-11)
+    assert exact_failure(apart, np.full(600, 0.01)) == pytest.approx(
+        1 - (1 - 1e-4) ** 300, rel=1e-11
+    )
     rng, graph = random.Random(0), nx.path_graph(302)
-    rows = [{"node": n, "supply": s, "probability": 0.01} for n in range(1, 301) for s in rng.sample(range(90), 3)]
+    rows = [
+        {"node": n, "supply": s, "probability": 0.01}
+        for n in range(1, 301)
+        for s in rng.sample(range(90), 3)
+    ]
     result = solved("reliable-path", network=graph, supply=rows, source=0, target=301, epsilon=0.1)
     assert (result.status, result.details["evaluation"]) == ("feasible", "sampled")
     assert result.objective == pytest.approx(300e-6, rel=0.1)
@@ -103,15 +143,27 @@ def test_long_paths_are_exact_and_tangled_ones_are_sampled():
 def test_the_generators_follow_the_two_settings():
     keys = {"network": "topohub:sndlib/janos-us", "source": "Seattle", "target": "Miami"}
     near = wideberth.build("reliable-path", supply="nearest:2", **keys)
-    assert ({len(s) for s in near.supply.of_node}, set(near.probability), len(near.probability)) == ({2}, {0.01}, 36)
-    first, again, other = (wideberth.build("reliable-path", supply="random:1-3", supply_seed=s, **keys) for s in (1, 1, 2))
+    assert (
+        {len(s) for s in near.supply.of_node},
+        set(near.probability),
+        len(near.probability),
+    ) == ({2}, {0.01}, 36)
+    first, again, other = (
+        wideberth.build("reliable-path", supply="random:1-3", supply_seed=s, **keys)
+        for s in (1, 1, 2)
+    )
     assert first.supply == again.supply != other.supply
     assert {len(sites) for sites in first.supply.of_node} == {1, 2, 3}
     assert 0.005 <= first.probability.min() < first.probability.max() <= 0.015
 
 
 def test_out_of_time_there_is_still_a_pair_and_a_valid_bound():
-    keys = {"network": "topohub:sndlib/janos-us", "source": "Seattle", "target": "Miami", "supply": "random:1-3"}
+    keys = {
+        "network": "topohub:sndlib/janos-us",
+        "source": "Seattle",
+        "target": "Miami",
+        "supply": "random:1-3",
+    }
     hurried, best = solved("reliable-pair", time_limit=0, **keys), solved("reliable-pair", **keys)
     assert 0 < hurried.bound <= best.objective <= hurried.objective
 
@@ -121,7 +173,10 @@ def test_out_of_time_there_is_still_a_pair_and_a_valid_bound():
     [
         ({"node": "9", "supply": "b", "probability": 0.1}, "row 2: unknown node '9'"),
         ({"node": "2", "supply": "b", "probability": 1.5}, r"row 2: probability is 1.5.*\[0, 1\]"),
-        ({"node": "2", "supply": "a", "probability": 0.2}, "row 2: supply node 'a' has probability 0.2"),
+        (
+            {"node": "2", "supply": "a", "probability": 0.2},
+            "row 2: supply node 'a' has probability 0.2",
+        ),
     ],
 )
 def test_bad_supply_rows_are_named(row, message):

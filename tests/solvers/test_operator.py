@@ -18,8 +18,15 @@ TRAP_LINKS = ["sa", "ab", "bt", "su", "ub", "av", "vt"]
 
 def random_zones(rng, graph, count):
     ids = [link for _, _, link in graph.edges(keys=True)]
-    zones = [(set(rng.sample(ids, rng.randint(1, 3))), 10 ** -rng.uniform(1.5, 4), rng.choice([1, 0.5])) for _ in range(count)]
-    rows = [{"zone": f"z{n}", "link": k, "probability": p, "damage": d} for n, (links, p, d) in enumerate(zones) for k in links]
+    zones = [
+        (set(rng.sample(ids, rng.randint(1, 3))), 10 ** -rng.uniform(1.5, 4), rng.choice([1, 0.5]))
+        for _ in range(count)
+    ]
+    rows = [
+        {"zone": f"z{n}", "link": k, "probability": p, "damage": d}
+        for n, (links, p, d) in enumerate(zones)
+        for k in links
+    ]
     return zones, rows
 
 
@@ -46,7 +53,12 @@ def test_every_stage_of_the_srlg_pair_equals_brute_force(seed, disjoint):
     keys = {"network": graph, "zones": rows, "source": "0", "target": "1", "distance_km": distance}
     result = solved("srlg-pair", disjoint=disjoint, solver=("highs", "cbc")[seed % 4 == 3], **keys)
     details = result.details
-    found = details["shared_srlgs"], -round(details["distance_km"], 7), result.objective, max(details["lengths_km"])
+    found = (
+        details["shared_srlgs"],
+        -round(details["distance_km"], 7),
+        result.objective,
+        max(details["lengths_km"]),
+    )
     assert (result.status, found) == ("optimal", min(itertools.starmap(aims, pairs)))
     assert len(details["shared"]) == details["shared_srlgs"]
 
@@ -57,7 +69,9 @@ def test_the_trap_topology():
     assert sorted("".join(path["nodes"]) for path in result.paths) == ["savt", "subt"]
     keys = {"network": graph, "demands": [{"source": "s", "target": "t"}], "protection": "1+1"}
     zones = [{"zone": "z", "link": link, "probability": 0.1} for link in ("e3", "e5")]
-    assert [solved("provision", method, zones=zones, **keys).objective for method in ("greedy", "milp")] == [0.1, 0.1]
+    assert [
+        solved("provision", method, zones=zones, **keys).objective for method in ("greedy", "milp")
+    ] == [0.1, 0.1]
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -71,20 +85,34 @@ def test_regenerators_and_transponders_equal_brute_force(seed):
             placements.append((count, max(sum(lengths[a:b]) for a, b in itertools.pairwise(cuts))))
     count = len(regenerators(lengths, reach))
     assert (count, shortest_reach(lengths, count)) == min(p for p in placements if p[1] <= reach)
-    offers = [Transponder(str(n), rng.choice([100, 150, 200, 400]), 1, rng.uniform(1, 3)) for n in range(3)]
+    offers = [
+        Transponder(str(n), rng.choice([100, 150, 200, 400]), 1, rng.uniform(1, 3))
+        for n in range(3)
+    ]
     traffic = rng.randint(1, 900)
-    mixes = (Counter(dict(zip(offers, n, strict=True))) for n in itertools.product(range(10), repeat=3))
+    mixes = (
+        Counter(dict(zip(offers, n, strict=True))) for n in itertools.product(range(10), repeat=3)
+    )
     enough = [mix for mix in mixes if sum(o.rate for o in mix.elements()) >= traffic]
-    costs = [sum(o.cost for o in mix.elements()) for mix in (cheapest_cover(offers, traffic), *enough)]
+    costs = [
+        sum(o.cost for o in mix.elements()) for mix in (cheapest_cover(offers, traffic), *enough)
+    ]
     assert costs[0] == pytest.approx(min(costs[1:]))
 
 
 def test_optical_cost_and_a_link_beyond_reach():
     graph = support.plane_graph({"s": (0, 0), "a": (300, 400), "t": (600, 0)}, ["sa", "at", "st"])
-    offers = [{"name": "far", "rate": 100, "reach_km": 700, "cost": 1}, {"name": "fast", "rate": 200, "reach_km": 550, "cost": 1}]
+    offers = [
+        {"name": "far", "rate": 100, "reach_km": 700, "cost": 1},
+        {"name": "fast", "rate": 200, "reach_km": 550, "cost": 1},
+    ]
     keys = {"network": graph, "source": "s", "target": "t", "traffic": 150}
     optical = solved("srlg-pair", transponders=offers, **keys).details["optical"]
-    assert (optical["regenerators"], optical["transponders_per_terminal"], optical["cost"]) == ([[], ["a"]], {"far": 2}, 12)
+    assert (optical["regenerators"], optical["transponders_per_terminal"], optical["cost"]) == (
+        [[], ["a"]],
+        {"far": 2},
+        12,
+    )
     result = solved("srlg-pair", transponders=offers[1:], **keys)
     assert result.details["optical"]["cost"] is None
     assert "link e2 (600 km)" in result.notes[0]
@@ -98,15 +126,35 @@ class Traffic:
         self.protected, self.capacity = seed % 2, rng.choice([3, 4, 5]) + seed % 2
         ends = (rng.sample(sorted(graph), 2) for _ in range(4 - self.protected))
         self.demands = [
-            {"source": s, "target": t, "bandwidth": rng.randint(1, 4), "penalty": rng.randint(1, 9), "availability": (0.99999, 0.999)[n % 2]}
+            {
+                "source": s,
+                "target": t,
+                "bandwidth": rng.randint(1, 4),
+                "penalty": rng.randint(1, 9),
+                "availability": (0.99999, 0.999)[n % 2],
+            }
             for n, (s, t) in enumerate(ends)
         ]
-        self.keys = {"network": graph, "zones": rows, "demands": self.demands, "capacity": self.capacity, "protection": ("none", "1+1")[self.protected]}
+        self.keys = {
+            "network": graph,
+            "zones": rows,
+            "demands": self.demands,
+            "capacity": self.capacity,
+            "protection": ("none", "1+1")[self.protected],
+        }
 
     def options(self, demand, closed=frozenset()):
         ends = demand["source"], demand["target"]
-        sets = support.disjoint_pairs(self.graph, *ends) if self.protected else [[p] for p in support.all_paths(self.graph, *ends)]
-        return [[link_ids(p) for p in paths] for paths in sets if not any(closed & link_ids(p) for p in paths)]
+        sets = (
+            support.disjoint_pairs(self.graph, *ends)
+            if self.protected
+            else [[p] for p in support.all_paths(self.graph, *ends)]
+        )
+        return [
+            [link_ids(p) for p in paths]
+            for paths in sets
+            if not any(closed & link_ids(p) for p in paths)
+        ]
 
     def best(self, options, closed=frozenset()):
         """The least expected penalty and the least resource use at it; None if nothing fits."""
@@ -116,10 +164,17 @@ class Traffic:
             for demand, paths in zip(self.demands, choice, strict=True):
                 load.update([link for path in paths for link in path] * demand["bandwidth"])
                 alive = [path for path in paths if not path & closed]
-                chance = math.fsum(p * d for links, p, d in self.zones if all(links & path for path in alive))
+                chance = math.fsum(
+                    p * d for links, p, d in self.zones if all(links & path for path in alive)
+                )
                 risk.append(demand["penalty"] * (chance if alive else 1))
             if max(load.values(), default=0) <= self.capacity:
-                values.append((round(math.fsum(risk), 13), sum(len(path) for paths in choice for path in paths)))
+                values.append(
+                    (
+                        round(math.fsum(risk), 13),
+                        sum(len(path) for paths in choice for path in paths),
+                    )
+                )
         return min(values, default=None)
 
 
@@ -133,7 +188,11 @@ def test_provisioning_equals_brute_force(seed):
         assert milp.details["unrouted"][0]["reason"]
         assert greedy.details["unrouted"]
         return
-    assert (milp.status, milp.objective, milp.details["resource_use"]) == ("optimal", pytest.approx(best[0]), best[1])
+    assert (milp.status, milp.objective, milp.details["resource_use"]) == (
+        "optimal",
+        pytest.approx(best[0]),
+        best[1],
+    )
     assert greedy.objective is None or greedy.objective >= best[0] - 1e-12
 
 
@@ -157,9 +216,14 @@ def test_reprovisioning_equals_brute_force_and_leaves_the_rest_alone(seed, strat
     assert (milp.status, milp.objective) == ("optimal", pytest.approx(least))
     assert greedy.objective >= least - 1e-12
     for result in (milp, greedy):
-        changed = {entry["demand"] for name in ("moved", "no_room") for entry in result.details[name]}
+        changed = {
+            entry["demand"] for name in ("moved", "no_room") for entry in result.details[name]
+        }
         for route in result.details["routes"]:
-            assert route["demand"] in changed or route["paths"] == plan.details["routes"][route["demand"] - 1]["paths"]
+            assert (
+                route["demand"] in changed
+                or route["paths"] == plan.details["routes"][route["demand"] - 1]["paths"]
+            )
 
 
 def test_moved_lost_and_no_room_by_alarm_level():
@@ -175,7 +239,9 @@ def test_moved_lost_and_no_room_by_alarm_level():
 
     def lists(**keys):
         details = solved("reprovision", "greedy", plan=plan, **keys).details
-        return [[entry["demand"] for entry in details[name]] for name in ("moved", "lost", "no_room")]
+        return [
+            [entry["demand"] for entry in details[name]] for name in ("moved", "lost", "no_room")
+        ]
 
     assert lists(threatened="a--b", strategy="alarm", alarm_level=1) == [[1], [], []]
     assert lists(threatened="a--b", strategy="alarm", alarm_level=3) == [[1], [], [2]]
@@ -191,4 +257,7 @@ def test_a_demand_that_cannot_be_carried_is_named_with_the_reason():
     assert solved("provision", **keys).details["unrouted"] == [
         {"demand": 2, "source": "0", "target": "1", "reason": "too few links have a capacity of 9"}
     ]
-    assert "cut node 1" in solved("provision", protection="1+1", **keys).details["unrouted"][0]["reason"]
+    assert (
+        "cut node 1"
+        in solved("provision", protection="1+1", **keys).details["unrouted"][0]["reason"]
+    )

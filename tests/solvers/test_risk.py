@@ -23,17 +23,36 @@ class Case:
             one_way = nx.MultiDiGraph()
             one_way.add_nodes_from(graph.nodes.items())
             for u, v, key in graph.edges(keys=True):
-                for tail, head in rng.choice([[(u, v)], [(v, u)], [(u, v), (v, u)], [(u, v), (v, u)]]):
+                for tail, head in rng.choice(
+                    [[(u, v)], [(v, u)], [(u, v), (v, u)], [(u, v), (v, u)]]
+                ):
                     one_way.add_edge(tail, head, key=key + tail, id=key + tail)
             graph = one_way
         ids, spread = [key for _, _, key in graph.edges(keys=True)], 14 if seed % 2 else 3
         self.graph, self.paths = graph, support.all_paths(graph, "0", "1")
-        self.zones = [(set(rng.sample(ids, rng.randint(1, 4))), 10 ** -rng.uniform(2, spread)) for _ in range(14)]
-        rows = [{"zone": n, "link": link, "probability": p} for n, (links, p) in enumerate(self.zones) for link in links]
-        self.keys = {"network": graph, "zones": rows, "source": "0", "target": "1", "directed": directed}
+        self.zones = [
+            (set(rng.sample(ids, rng.randint(1, 4))), 10 ** -rng.uniform(2, spread))
+            for _ in range(14)
+        ]
+        rows = [
+            {"zone": n, "link": link, "probability": p}
+            for n, (links, p) in enumerate(self.zones)
+            for link in links
+        ]
+        self.keys = {
+            "network": graph,
+            "zones": rows,
+            "source": "0",
+            "target": "1",
+            "directed": directed,
+        }
 
     def at_least(self, count, paths):
-        hit = (p for links, p in self.zones if sum(bool(links & support.link_ids(q)) for q in paths) >= count)
+        hit = (
+            p
+            for links, p in self.zones
+            if sum(bool(links & support.link_ids(q)) for q in paths) >= count
+        )
         return math.fsum(hit)
 
     def sets(self, count):
@@ -61,7 +80,11 @@ def test_the_safest_paths_and_of_those_the_shortest(seed, directed):
     for count, survivors in [(1, 1), (2, 1), (2, 2), (3, 2), (3, 1)]:
         fatal = count - survivors + 1
         least, km = min((case.at_least(fatal, paths), case.km(paths)) for paths in case.sets(count))
-        name, keys = ("protected-paths", {"paths": count, "survivors": survivors}) if count > 1 else ("safest-path", {})
+        name, keys = (
+            ("protected-paths", {"paths": count, "survivors": survivors})
+            if count > 1
+            else ("safest-path", {})
+        )
         for method, solver in EXACT:
             result = solved(name, method, solver=solver, **keys, **case.keys)
             assert (result.status, result.objective) == ("optimal", same(least))
@@ -84,7 +107,9 @@ def test_the_frontier_and_the_cap_on_bandwidth(seed, method):
     found = {point["bandwidth"]: point["probability"] for point in result.details["frontier"]}
     for size, chance in frontier:
         assert min(p for bandwidth, p in found.items() if bandwidth <= size) == same(chance)
-        assert solved("protected-paths", method, max_bandwidth=size, **case.keys).objective == same(chance)
+        assert solved("protected-paths", method, max_bandwidth=size, **case.keys).objective == same(
+            chance
+        )
     too_narrow = solved("protected-paths", method, max_bandwidth=frontier[0][0] - 0.5, **case.keys)
     assert too_narrow.status == "infeasible"
 
@@ -96,14 +121,25 @@ def test_thresholds_get_the_fewest_paths_then_the_least_bandwidth(seed):
     limits = [min(1, case.at_least(i, model) * rng.uniform(0.7, 1.5)) for i in (1, 2, 3)]
 
     def meets(paths):
-        return all(case.at_least(min(i, len(paths)), paths) <= limit for i, limit in enumerate(limits, 1))
+        return all(
+            case.at_least(min(i, len(paths)), paths) <= limit for i, limit in enumerate(limits, 1)
+        )
 
-    valid = [(n, hops(paths), case.at_least(n, paths)) for n in (1, 2, 3) for paths in case.sets(n) if meets(paths)]
+    valid = [
+        (n, hops(paths), case.at_least(n, paths))
+        for n in (1, 2, 3)
+        for paths in case.sets(n)
+        if meets(paths)
+    ]
     result = solved("protected-paths", thresholds=limits, **case.keys)
     assert result.status == ("optimal" if valid else "infeasible")
     if valid:
         count, size, chance = min(valid)
-        assert (len(result.paths), result.details["bandwidth"], result.objective) == (count, size, same(chance))
+        assert (len(result.paths), result.details["bandwidth"], result.objective) == (
+            count,
+            size,
+            same(chance),
+        )
 
 
 def ladder(columns):
@@ -128,7 +164,9 @@ def test_the_vertex_cover_reduction(method):
 def test_the_three_sat_reduction(method):
     clauses = [(a, 2 * b, 3 * c) for a, b, c in itertools.product((1, -1), repeat=3)]
     variables = [(v, -v) for v in (1, 2, 3)]
-    assert solved("safest-path", method, **ladder(clauses[1:] + variables)).objective == pytest.approx(0.5)
+    assert solved(
+        "safest-path", method, **ladder(clauses[1:] + variables)
+    ).objective == pytest.approx(0.5)
     assert solved("safest-path", method, **ladder(clauses + variables)).objective > 0.51
 
 
@@ -138,15 +176,21 @@ def test_each_heuristic_sees_only_as_far_as_its_paper_says():
     for route in ("sat", "sbct", "sdet"):
         graph.add_edges_from((u, v, {"id": u + v}) for u, v in itertools.pairwise(route))
     zones = {"sa": 0.1, "at": 0.1, "sb bc": 0.15, "sd et": 0.125}
-    rows = [{"zone": z, "link": link, "probability": p} for z, p in zones.items() for link in z.split()]
+    rows = [
+        {"zone": z, "link": link, "probability": p} for z, p in zones.items() for link in z.split()
+    ]
     keys = {"network": graph, "zones": rows, "source": "s", "target": "t"}
-    found = [solved("safest-path", m, **keys).objective for m in ("independent", "edge-dual", "sp-aco")]
+    found = [
+        solved("safest-path", m, **keys).objective for m in ("independent", "edge-dual", "sp-aco")
+    ]
     assert found == [0.2, 0.15, 0.125]
 
 
 def test_downtime_and_nines():
     result = solved("safest-path", yearly_rate=2, mttr_hours=0.876, **ladder([(1, 2)]))
-    assert (result.details["downtime_hours_per_year"], result.details["nines"]) == pytest.approx((0.876, 4))
+    assert (result.details["downtime_hours_per_year"], result.details["nines"]) == pytest.approx(
+        (0.876, 4)
+    )
 
 
 def seismic(name):
@@ -163,17 +207,26 @@ def test_reference_rows():
             for problem, column in (("safest-path", "path"), ("protected-paths", "pair")):
                 for method in ("auto", "milp")[: 1 + (number % 10 == 0)]:
                     result = wideberth.solve(from_keys({"problem": problem, **keys}, cache), method)
-                    assert (result.status, result.objective) == ("optimal", same(float(row[column])))
+                    assert (result.status, result.objective) == (
+                        "optimal",
+                        same(float(row[column])),
+                    )
                     assert result.details["separating"] == same(float(row["separating"]))
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "count"), [("22_optic_eu", 1), ("37_eu", 6), ("25_interoute", 56)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("22_optic_eu", 1), ("37_eu", 6), ("25_interoute", 56)]
+)
 def test_how_often_the_safest_path_beats_independent(name, count):
     keys, cache, wins = seismic(f"{name}_latlon"), {}, 0
     for source, target in itertools.combinations(wideberth.read_network(keys["network"]).nodes, 2):
-        problem = from_keys({"problem": "safest-path", "source": source.name, "target": target.name, **keys}, cache)
-        best, naive = (wideberth.solve(problem, method).objective for method in ("auto", "independent"))
+        problem = from_keys(
+            {"problem": "safest-path", "source": source.name, "target": target.name, **keys}, cache
+        )
+        best, naive = (
+            wideberth.solve(problem, method).objective for method in ("auto", "independent")
+        )
         wins += best < naive * (1 - 1e-9)
     assert wins == count
 
@@ -186,7 +239,11 @@ def test_exact_and_cumulative_files_give_the_same_answers(intensity):
         for problem in ("safest-path", "protected-paths"):
             keys = {"network": folder / "interroute_j.gml", "source": source, "target": target}
             exact, cumulative = (
-                solved(problem, zones=folder / f"whole_graph_{form}_{intensity}_upper_big_grid.xml", **keys)
+                solved(
+                    problem,
+                    zones=folder / f"whole_graph_{form}_{intensity}_upper_big_grid.xml",
+                    **keys,
+                )
                 for form in ("simple", "complete")
             )
             assert cumulative.objective == pytest.approx(exact.objective, rel=1e-6, abs=1e-15)

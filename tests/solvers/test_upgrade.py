@@ -33,7 +33,9 @@ class Case:
         self.keys = {"network": graph, "distance_km": rng.uniform(0, 300)}
         menus = [[(u, 0.0), (u * u, c)] for u, c in zip(down, km, strict=True)]
         if levels:
-            menus = [[(u, 0), (u / 3, rng.randint(1, 9)), (u / 40, rng.randint(5, 20))] for u in down]
+            menus = [
+                [(u, 0), (u / 3, rng.randint(1, 9)), (u / 40, rng.randint(5, 20))] for u in down
+            ]
             self.keys["options"] = [
                 {"source": u, "target": v, "link": link, "availability": 1 - level, "cost": cost}
                 for (u, v, link), menu in zip(links, menus, strict=True)
@@ -64,12 +66,18 @@ class Case:
 @pytest.mark.parametrize("seed", range(8))
 def test_exact_methods_equal_brute_force_and_no_heuristic_beats_it(seed, levels):
     case = Case(seed, levels=levels)
-    for method, keys in [("auto", {}), ("auto", {"threads": 1}), ("exact", {"solver": ("highs", "cbc")[seed % 2]})]:
+    for method, keys in [
+        ("auto", {}),
+        ("auto", {"threads": 1}),
+        ("exact", {"solver": ("highs", "cbc")[seed % 2]}),
+    ]:
         result = solved("upgrade", method, **case.keys, **keys)
         assert (result.status, result.objective) == ("optimal", pytest.approx(case.optimum))
         assert max(bound or 0 for _, _, bound in result.history) <= case.optimum * (1 + 1e-9)
         assert result.details["initially_short"] == case.short
-    assert solved("upgrade", "search", iterations=200, **case.keys).objective == pytest.approx(case.optimum)
+    assert solved("upgrade", "search", iterations=200, **case.keys).objective == pytest.approx(
+        case.optimum
+    )
     for rule in RULES:
         none, greedy, exhaustive = (
             solved("upgrade", "mucag", rule=rule, filter=kind, **case.keys).objective
@@ -95,7 +103,8 @@ def test_the_tree_finds_the_optimum_unaided_and_no_cut_removes_a_valid_plan(seed
     weights = -np.log1p(-case.down[case.feasible])
     steps = weights[:, pool.link] <= table.menu.weight[pool.level] * (1 + 1e-6)
     rows, right = pool.rows.matrix[: len(pool)], pool.rows.right[: len(pool)]
-    kept = np.isin(weights.round(12), table.menu.weight.round(12)).all(axis=1)  # undominated levels
+    on_menu = np.isclose(weights[:, table.menu.link], table.menu.weight, rtol=1e-6, atol=0)
+    kept = on_menu.sum(axis=1) == len(case.ids)  # plans that use no dominated level
     assert (steps[kept] @ rows.T.astype(float) >= right - 1e-9).all()
 
 
@@ -159,7 +168,9 @@ def test_ctrl_c_keeps_the_best_plan():
 
 
 def test_an_unreachable_target_lists_the_demands():
-    graph = support.plane_graph({"a": (0, 0), "b": (900, 0), "c": (0, 900), "d": (-5, 0)}, ["ab", "bc", "ca", "ad"])
+    graph = support.plane_graph(
+        {"a": (0, 0), "b": (900, 0), "c": (0, 900), "d": (-5, 0)}, ["ab", "bc", "ca", "ad"]
+    )
     demands = [
         {"source": "a", "target": "b", "availability": 1 - 1e-12},
         {"source": "a", "target": "c", "availability": 0.99},
@@ -173,7 +184,9 @@ def test_an_unreachable_target_lists_the_demands():
     assert "cut node a" in second["reason"]
 
 
-@pytest.mark.parametrize(("value", "hint"), [(99.999, "write 0.99999"), (1, r"\(0, 1\)"), (0, r"\(0, 1\)")])
+@pytest.mark.parametrize(
+    ("value", "hint"), [(99.999, "write 0.99999"), (1, r"\(0, 1\)"), (0, r"\(0, 1\)")]
+)
 def test_an_availability_outside_the_unit_interval_is_refused(value, hint):
     with pytest.raises(wideberth.InputError, match=hint):
         wideberth.build("upgrade", network="topohub:sndlib/polska", availability=value)

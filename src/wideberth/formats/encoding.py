@@ -92,6 +92,7 @@ def _oddness(word: str) -> int:
     scripts = {unicodedata.name(letter, "?").split()[0] for letter in word if letter.isalpha()}
     symbols = sum(not letter.isalpha() and letter not in "’–—°\xa0" for letter in word)
     capitals = sum(a.islower() and b.isupper() for a, b in itertools.pairwise(word))
+    capitals += word[:2].isupper() and word[2:3].islower()
     only_accents = scripts == {"LATIN"} and len(word) > 2 and not any(map(str.isascii, word))
     return (
         2 * symbols

@@ -107,7 +107,7 @@ def _records(lines: Iterable[str], delimiter: str) -> Iterator[Record]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            if any("\n" in cell and cell.count(delimiter) > len(cells) for cell in cells):
+            if any("\n" in cell and cell.count(delimiter) >= len(cells) for cell in cells):
                 raise InputError(f"line {reader.line_num}: a quotation mark above is never closed")
             yield reader.line_num, cells
     except csv.Error as error:

@@ -24,18 +24,17 @@ MARGIN = 1e-5
 def availability_grid(unavailability: float, points: int) -> list[tuple[float, float]]:
     """Table 1 as -ln(availability) of the first and second path.
 
-    Both paths start equal, and the first one's unavailability then falls geometrically. The paper
-    has no rule for how far, so a target that Table 1 lacks takes the spread of the nearest there.
+    Both paths start equal, and the second one's weight then rises geometrically. The paper has
+    no rule for how far, so a target that Table 1 lacks takes the spread of the nearest there.
 
     >>> [round(math.exp(-weight), 9) for weight in availability_grid(1e-4, 10)[9]]
     [0.994949833, 0.980198673]
     """
     published = {1e-4: 0.02, 2e-5: 0.012, 1e-5: 0.012}  # the second path's last weight
     nearest = min(published, key=lambda target: abs(math.log(target / unavailability)))
-    spread = -math.expm1(-published[nearest]) / math.sqrt(nearest)
-    equal = math.sqrt(unavailability)
-    seconds = np.geomspace(equal, min(equal * spread, (1 + equal) / 2), points).tolist()
-    return [(-math.log1p(-unavailability / down), -math.log1p(-down)) for down in seconds]
+    equal, equal_there = (-math.log1p(-math.sqrt(down)) for down in (unavailability, nearest))
+    seconds = np.geomspace(equal, equal * published[nearest] / equal_there, points).tolist()
+    return [(-math.log1p(unavailability / math.expm1(-weight)), weight) for weight in seconds]
 
 
 class ArcModel:

@@ -138,7 +138,9 @@ def _near(line: Floats, size: Floats) -> slice:
 
 def _risk_steps(features: list[Feature]) -> Floats:
     """Where one shade gives way to the next: evenly on a log scale, over at most five decades."""
-    risks = [f.facts["probability"] for f in features if f.kind == "zone" and f.facts["probability"]]
+    risks = [
+        f.facts["probability"] for f in features if f.kind == "zone" and f.facts["probability"]
+    ]
     if not risks:
         return np.zeros(0)
     edges = np.geomspace(max(min(risks), max(risks) / 1e5), max(risks), len(RISK_SHADES) + 1)

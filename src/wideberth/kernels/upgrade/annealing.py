@@ -15,9 +15,9 @@ from wideberth.kernels.pair_search import SHORTFALL, Goal, shortfall
 from wideberth.kernels.random import below, uniform
 from wideberth.kernels.upgrade.demands import Menu, Oracle, first_unmet, is_met, search
 
-ADDING = 0.25  # the share of moves that add upgrades instead of taking some away
-ADVISERS = 3  # unmet demands that vote on each repair
-ADVICE_EFFORT = 30  # a good pair will do for voting
+ADDING = 0.5  # the share of moves that add upgrades instead of taking some away
+ADVISERS = 2  # unmet demands that vote on each repair
+ADVICE_EFFORT = 200  # a good pair will do for voting
 
 
 class Walk(NamedTuple):
@@ -138,12 +138,11 @@ def _repair(oracle: Oracle, menu: Menu, walk: Walk, best_pairs: Bits) -> None:
 
 
 @kernel
-def _prune(oracle: Oracle, menu: Menu, walk: Walk, before: Ints) -> None:
-    """Downgrade what the watched demands can spare: dear links first, and new upgrades last."""
-    priority = np.empty(len(before))
+def _prune(oracle: Oracle, menu: Menu, walk: Walk) -> None:
+    """Downgrade what the watched demands can spare: on the whole, dear links first."""
+    priority = np.empty(len(walk.plan))
     for link, level in enumerate(walk.plan):
         priority[link] = -menu.cost[level] * (0.3 + uniform(walk.stream))
-        priority[link] *= 1e-3 if level > before[link] else 1.0
     for link in np.argsort(priority):
         while walk.plan[link] > menu.first[link]:
             _set(menu, walk, walk.plan[link] - 1)
@@ -173,13 +172,15 @@ def anneal(
     best_pairs: Bits,
     start: Ints,
     temperatures: Floats,
+    leeway: float,
     stream: Bits,
     best: Ints,
 ) -> None:
     """One move per temperature. Each better plan that meets every demand replaces ``best``.
 
     The first ``watched[0]`` of ``demands`` are watched; both change as more are found to matter.
-    ``best_pairs`` meet the demands when every link is upgraded.
+    ``best_pairs`` meet the demands when every link is upgraded. A move that adds more than
+    ``leeway`` to the cost before pruning is given up.
     """
     links = len(start)
     walk = Walk(
@@ -202,7 +203,9 @@ def anneal(
             _take_away(oracle, menu, walk)
         while not oracle.stop[0]:
             _repair(oracle, menu, walk, best_pairs)
-            _prune(oracle, menu, walk, current)
+            if _cost(menu, walk.plan) > current_cost + leeway:
+                break  # pruning is most of the work, and seldom saves this much
+            _prune(oracle, menu, walk)
             if _cost(menu, walk.plan) >= _cost(menu, best):
                 break
             if _watch_one_more(oracle, walk):

@@ -12,11 +12,14 @@ from wideberth.problems.connections import Connections
 from wideberth.problems.provision import Provision
 from wideberth.problems.solution import Outcome
 from wideberth.run import Run
-from wideberth.solvers.milp import solve_model
+from wideberth.solvers.milp import QUICK_PROOF, solve_model
 from wideberth.solvers.operator.columns import Columns
 from wideberth.solvers.operator.pricing import Pricer
 
-MOST_ROWS = 60_000  # a larger flow model takes longer to build than it is likely to be given
+# The flow model cannot be interrupted while it is built, so its size is weighed beforehand.
+MOST_ROWS = 350_000
+ROWS_A_SECOND = 6000
+MOST_ROWS_FOR_TIES = 20_000
 TIE = 1e-10
 
 
@@ -63,9 +66,13 @@ class _Planner:
             if failure := self._carry_most(problem, greedy):
                 return failure
             self._improve_each()
-        small = sum(p.members.sum() for p in columns.pricers.values()) * problem.count <= MOST_ROWS
-        if (small and self.best != alone) or (small and not self._proven):
-            self._solve_flows()
+        rows = problem.count * sum(int(p.members.sum()) for p in columns.pricers.values())
+        if self._proven:
+            worthwhile = self.best != alone and rows <= MOST_ROWS_FOR_TIES
+        else:
+            worthwhile = rows <= min(MOST_ROWS, ROWS_A_SECOND * run.remaining)
+        if worthwhile:
+            self._solve_flows(ties=rows <= MOST_ROWS_FOR_TIES)
         assert self.best is not None
         return Outcome(problem.assignment(self.best), self.settled + columns.bound)
 
@@ -143,7 +150,7 @@ class _Planner:
         reason = "the links have no room for it beside the other demands"
         return problem.unrouted(dict.fromkeys(left, reason), proven=(answer.bound or 0) > 0.5)
 
-    def _solve_flows(self) -> None:
+    def _solve_flows(self, *, ties: bool) -> None:
         """The whole model closes the last of the gap, and then settles the ties."""
         if self.best is None or self.run.stopped:
             return
@@ -151,10 +158,10 @@ class _Planner:
         if not self._proven:
             formulation.minimise(formulation.penalty)
             formulation.start_from(self.best)
-            answer = solve_model(formulation.model, self.run)
+            answer = solve_model(formulation.model, self.run, highs_options=QUICK_PROOF)
             self.columns.bound = max(self.columns.bound, answer.bound or 0.0)
             self._offer(formulation.choice() if answer.found else self.best)
-        if self._proven:
+        if self._proven and ties:
             scale = 1e3 / (
                 self._risk(self.best) or self.problem.harm[self.problem.harm > 0].min(initial=1)
             )

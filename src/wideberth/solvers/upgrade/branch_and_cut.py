@@ -1,7 +1,6 @@
 """Search and bound together: our own branch and cut, beside the local search."""
 
 import math
-import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,9 +14,7 @@ from wideberth.solvers.upgrade.incumbent import Incumbent
 from wideberth.solvers.upgrade.search import first_state, round_lengths, run_round
 from wideberth.solvers.upgrade.tree import Tree
 
-TREE_SHARE = float(
-    os.environ.get("SHARE", 0.4)
-)  # of the first thread's time, while new cuts are still being found
+TREE_SHARE = 0.5  # of the first thread's time, while new cuts are still being found
 PATIENCE_SECONDS = 4.0  # the search rests after this, plus as long again as its last find took
 
 

@@ -19,11 +19,9 @@ RECIPES = (
     ("binding", "polish"),
     ("binding", "shake"),
 )
-LEAST_VIOLATION = 0.01
-import os
 
-MIX = float(os.environ.get("MIX", 0.15))
-GATE = float(os.environ.get("GATE", 1.5))
+PULL = 0.5  # the most by which a point is moved inwards before it is separated
+PROMISING = 1.15  # trial weights whose cut is covered more than this are not worth trimming
 
 
 class Point(NamedTuple):
@@ -60,7 +58,7 @@ class CutFinder:
             self._credit[origin.recipe] += 0.02 * dual / duals.sum()
         recipe = int(np.argmin(self._spent / (self._credit + 0.03)))
         started = time.perf_counter()
-        pull = 2 * MIX * self._rng.random()
+        pull = PULL * self._rng.random()
         steps = (1 - pull) * point.steps + pull * (inside + point.steps.mean()) / 2
         share = np.zeros(len(self._lightest))
         np.maximum.at(share, self.pool.link, steps)
@@ -71,7 +69,9 @@ class CutFinder:
             demand, weights = self._pick(pick, point.steps), self._lightest
         trial = self._trial(demand, share, weights.copy())
         needed = self._search(way, trial, point.steps)
-        found = coverage(trial, needed) < GATE and self._keep(trial, needed, point.steps, recipe)
+        found = coverage(trial, needed) < PROMISING and self._keep(
+            trial, needed, point.steps, recipe
+        )
         self._spent *= 0.995
         self._spent[recipe] += time.perf_counter() - started
         return found
@@ -134,10 +134,7 @@ class CutFinder:
         needed *= 1 - 1e-9
         trim(self.oracle, trial, needed)
         coefficients = self.pool.coefficients(trial.weights, needed)
-        violated = bool(coefficients @ steps < 1 - LEAST_VIOLATION)
-        if violated:
-            self.pool.add(coefficients, Origin(trial.demand, trial.weights, recipe))
-        return violated
+        return self.pool.add(coefficients, Origin(trial.demand, trial.weights, recipe), steps)
 
 
 class RootProgress:

@@ -11,6 +11,7 @@ from wideberth.problems.upgrade_table import Table
 
 MOST_BYTES = 3e8
 MOST_CUTS = 100_000
+LEAST_VIOLATION = 0.01
 SMALLEST = 1e-4  # lesser coefficients are raised to this, which keeps a cut valid
 
 
@@ -50,13 +51,14 @@ class CutPool:
         """The cut for trial weights whose least shortfall is ``needed``; its right side is 1."""
         menu = self.table.menu
         covers = np.clip(weights[menu.link] - menu.weight, 0, needed) / needed
-        steps = (covers[self.level] - covers[self.level - 1]) * (
-            1 + 2e-7
-        )  # float32 rounds down too
-        return np.where(steps > 0, np.maximum(steps, SMALLEST), 0.0)
+        return covers[self.level] - covers[self.level - 1]
 
-    def add(self, coefficients: Floats, origin: Origin) -> None:
-        self._append(coefficients, 1.0, origin)
+    def add(self, cut: Floats, origin: Origin, steps: Floats) -> bool:
+        """Keep a cut if the steps violate it. Coefficients only ever round up."""
+        cut = np.where(cut > 0, np.maximum(cut * (1 + 2e-7), SMALLEST), 0.0)
+        if violated := bool(cut @ steps < 1 - LEAST_VIOLATION):
+            self._append(cut, 1.0, origin)
+        return violated
 
     def plan(self, steps: Floats, least: float = 0.5) -> Ints:
         """The plan that takes the steps whose value exceeds ``least``."""

@@ -17,11 +17,12 @@ from wideberth.problems.upgrade_table import Table
 from wideberth.run import Run
 from wideberth.solvers.upgrade.incumbent import Incumbent
 
-EFFORT = 300  # subproblems per test of a demand; the rare harder ones count as not met
+EFFORT = 60  # subproblems per test of a demand; harder ones count as not met
 
-HEATS = (0.3, 0.5, 0.2, 0.7)  # starting temperatures, as shares of an upgrade's mean cost
-COLD = 0.06
-LONGEST_ROUND = 640
+HEATS = (0.15, 0.3, 0.12, 0.6)  # starting temperatures, as shares of an upgrade's mean cost
+COLD = 0.04
+LEEWAYS = (1.2, 1.2, 3.0)  # in the same unit
+LONGEST_ROUND = 1280
 # With a count of iterations, a round builds on the rounds this far back whatever the threads.
 REPEATABLE_LAG = 8
 
@@ -82,9 +83,19 @@ def run_round(table: Table, state: State, number: int, moves: int, run: Run) -> 
     top = table.menu.cost[table.everything]
     unit = float(top.sum()) / max(1, int(np.count_nonzero(top)))
     temperatures = unit * np.geomspace(HEATS[number % len(HEATS)], COLD, moves)
+    leeway = unit * LEEWAYS[number % len(LEEWAYS)]
     start = table.nothing if (best == table.everything).all() else state.best
     oracle, stream = table.oracle(run.stop, EFFORT), new_stream(run.seed, number)
     anneal(
-        oracle, table.menu, demands, watched, table.best_pairs, start, temperatures, stream, best
+        oracle,
+        table.menu,
+        demands,
+        watched,
+        table.best_pairs,
+        start,
+        temperatures,
+        leeway,
+        stream,
+        best,
     )
     return State(best, demands, int(watched[0]))

@@ -11,10 +11,9 @@ from wideberth.solvers.upgrade.cut_finder import Point
 from wideberth.solvers.upgrade.cut_pool import CutPool
 
 MOST_NODES = 1_000_000
-import os
 
-CANDIDATES = int(os.environ.get("CAND", 5))  # steps that are tried before each branching
-STRIDE = float(os.environ.get("STEP", 0.005))  # how far past the median bound a sweep goes
+CANDIDATES = 5  # steps that are tried before each branching
+STRIDE = 0.004  # how far a sweep goes past the lowest third of the bounds
 SLICE = 10  # nodes between looks at the clock and at new cuts
 
 
@@ -70,7 +69,7 @@ class Tree:
             pending.fixed[:count] = waiting.fixed[:count][::-1]
             pending.bound[:count] = waiting.bound[:count][::-1]
             pending.used[0], waiting.used[0] = count, 0
-            self._threshold = float(np.median(pending.bound[:count])) * (1 + STRIDE)
+            self._threshold = float(np.quantile(pending.bound[:count], 0.35)) * (1 + STRIDE)
         self._refresh()
         threshold = self._threshold * (1 + 1e-9)
         return sweep(

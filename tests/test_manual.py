@@ -1,0 +1,48 @@
+"""The examples in the README and docs/ run, and print what they are shown to print."""
+
+import re
+import shlex
+import shutil
+
+import matplotlib
+import pytest
+
+from tests.support import INSTANCES, ROOT
+from wideberth.formats.instance import all_keys
+from wideberth.problems.catalogue import PROBLEMS
+
+matplotlib.use("agg")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if EXAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples(page, cli, tmp_path):
+    shutil.copytree(INSTANCES, tmp_path / "instances")
+    for language, example in EXAMPLE.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(example, {})
+            continue
+        for line, *shown in (step.splitlines() for step in example.split("$ wideberth ")[1:]):
+            ended = cli(*shlex.split(line))
+            assert ended.status == 0, ended.err
+            assert [text for text in shown if squeezed(text) not in squeezed(ended.out)] == []
+
+
+def test_every_key_is_documented():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert {
+        key for problem in PROBLEMS for key in all_keys(problem) if f"`{key}`" not in manual
+    } == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
