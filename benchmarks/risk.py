@@ -121,8 +121,10 @@ def against_plain(page: Page) -> None:
 def with_many_zones(name: str, method: str, count: int) -> tuple[float, float, str]:
     """The likeliest zones of random disks over the 79-node network."""
     network, rng = wideberth.read_network(NETWORKS[-1]), np.random.default_rng(0)
-    radii = 30 * (1 + rng.pareto(1.2, 300_000)).clip(0, 35)
-    events = Events(rng.uniform((-125, 25), (-65, 55), (len(radii), 2)), rates=radii**-2.0)
+    radii = 100 * (1 + rng.pareto(1.2, 1_000_000)).clip(0, 15)
+    places = np.array([node.position for node in network.nodes])
+    centres = rng.uniform(places.min(axis=0), places.max(axis=0), (len(radii), 2))
+    events = Events(centres, rates=radii**-2.0)
     zones = zones_from_events(network, events, radii).zones[:count]
     assert len(zones) == count
     rows = [

@@ -134,3 +134,9 @@ def test_bad_input_gets_one_message_and_spares_the_earlier_result(cli, flags, fi
     assert (ended.status, ended.out, ended.err.count("\n")) == (2, "", 1)
     assert [word for word in words if word not in ended.err] == []
     assert Path("result.json").read_text() == "earlier"
+
+
+def test_an_input_is_never_the_output(cli):
+    write_square()
+    ended = cli("solve", *SQUARE.split(), "-o", "./nodes.csv")
+    assert (ended.status, Path("nodes.csv").read_text()) == (2, NODES)

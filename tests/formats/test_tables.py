@@ -62,6 +62,7 @@ def test_a_code_page_is_guessed_aloud_or_taken_as_stated(names, page, tmp_path):
         ("source,target,length_km\nA,B,12,5\n", "line 2: more cells than the header"),
         ("source,target,availability\nA,B,99.9\n", "if it is a percentage, write 0.999"),
         ("source,target,target\nA,B,C\n", "target is there twice"),
+        ("A,B\nB,C\n", "no column source"),
         ("source,length_km\nA,1\n", "no column target"),
         ('source,target\nA,"B\nB,C\nC,D\n', "quotation mark"),
     ],

@@ -92,7 +92,7 @@ def test_the_tree_finds_the_optimum_unaided_and_no_cut_removes_a_valid_plan(seed
     case = Case(seed, levels=levels)
     table = wideberth.build("upgrade", **case.keys).table
     pool, best = CutPool(table), math.inf
-    finder, tree, settled = CutFinder(pool, Run(), 0), Tree(pool), False
+    finder, tree, settled = CutFinder(pool, Run(), 0), Tree(pool, Run().stop), False
     while tree.open_nodes:
         whole, settled = tree.advance(best * (1 - 1e-8), settled), False
         if whole and not finder.refute(plan := pool.plan(tree.point.steps)):

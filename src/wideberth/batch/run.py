@@ -25,10 +25,12 @@ class Tally:
         self.status = np.zeros(plan.size, np.int8)
         self._numbers = np.full((3, plan.size), np.nan)
         self.done = 0
+        self.first_error: str | None = None
 
     def add(self, row: int, record: Mapping[str, Any]) -> None:
         if not 0 <= row < self._plan.size or record["status"] not in _STATUSES:
             raise InputError(f"the batch file has a row {row} that is not in this batch")
+        self.first_error = self.first_error or record.get("error")
         self.done += not self.status[row]
         self.status[row] = _STATUSES.index(record["status"])
         self._numbers[:, row] = record["objective"], record["bound"], record["seconds"]

@@ -3,6 +3,7 @@
 Commands import what they need when they run, so that ``--help`` loads neither Pyomo nor Numba.
 """
 
+import io
 import sys
 import warnings
 
@@ -46,6 +47,8 @@ def _options(version: bool = typer.Option(False, "--version", help="Show the ver
 
 def main() -> None:
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy console cannot show every name
     try:
         app(prog_name="wideberth")
     except InputError as error:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from wideberth.cli.output import prepare
 from wideberth.errors import InputError, at, listing, unknown
 from wideberth.problems.catalogue import PROBLEMS
 
@@ -41,24 +42,25 @@ def split_words(context: typer.Context, *names: str) -> tuple[list[str], dict[st
     return positional, keys
 
 
-def instance_keys(context: typer.Context) -> tuple[dict[str, Any], str]:
+def instance_keys(context: typer.Context, output: Path | None) -> tuple[dict[str, Any], str]:
     """The keys of ``INSTANCE.toml|PROBLEM --key value ...``, and their place for messages."""
+    (name,), flags = split_words(context, "INSTANCE.toml|PROBLEM")
     from wideberth.formats.instance import read_keys
 
-    (name,), flags = split_words(context, "INSTANCE.toml|PROBLEM")
-    if name in PROBLEMS:
-        return {"problem": name, **flags}, name
-    if not Path(name).suffix and not Path(name).exists():
+    if name not in PROBLEMS and not Path(name).suffix and not Path(name).exists():
         raise unknown("problem", name, PROBLEMS)
     with at(name):
-        return {**read_keys(Path(name)), **flags}, name
+        keys = {**({"problem": name} if name in PROBLEMS else read_keys(Path(name))), **flags}
+    prepare(output, [name, *keys.values()])
+    return keys, name
 
 
-def read_problem(context: typer.Context) -> "Problem":
+def read_problem(context: typer.Context, output: Path | None) -> "Problem":
+    keys, place = instance_keys(context, output)
     from wideberth.formats.instance import from_keys
+    from wideberth.report.progress import busy
 
-    keys, place = instance_keys(context)
-    with at(place):
+    with at(place), busy("reading"):
         return from_keys(keys)
 
 

@@ -29,10 +29,9 @@ def batch(
     as_json: Json = False,
 ) -> None:
     """Solve for many pairs and swept values. Run it again to resume."""
-    keys, place = instance_keys(context)
+    keys, place = instance_keys(context, output)
     if output is None:
         raise InputError("batch needs -o OUT.jsonl or -o OUT.csv")
-    prepare(output)
     from wideberth.batch.plan import Plan
     from wideberth.batch.run import Tally, run_batch
     from wideberth.report.progress import StatusLine
@@ -56,6 +55,8 @@ def batch(
     except KeyboardInterrupt:
         interrupted = True
         tell(f"stopped after {tally.done:,} of {plan.size:,} rows; run it again to resume")
+    if tally.first_error:
+        tell(f"the first row to fail: {tally.first_error}")
     summary = tally.summary()
     deliver(summary, summary_view(summary), as_json, None)
     raise typer.Exit(
@@ -74,8 +75,8 @@ def study(
     output: Output = None,
 ) -> None:
     """Compare srlg-pair's length and transponder cost over all demands with link-disjoint pairs."""
-    keys, place = instance_keys(context)
-    prepare(output)
+    keys, place = instance_keys(context, output)
+    prepare(output, [demands])
     from wideberth.batch.study import run_study
     from wideberth.report.progress import StatusLine
     from wideberth.report.tables import study_view

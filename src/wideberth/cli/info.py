@@ -9,11 +9,13 @@ from wideberth.cli.output import deliver, prepare
 def info(context: typer.Context, as_json: Json = False, output: Output = None) -> None:
     """Show a network's size, weak points and oddities."""
     (name,), keys = split_words(context, "NETWORK")
-    prepare(output)
+    prepare(output, [name, *keys.values()])
     from wideberth.formats.instance import read_network
     from wideberth.network.survey import survey
+    from wideberth.report.progress import busy
     from wideberth.report.tables import facts_view
 
     keys.pop("network", None)
-    facts = survey(read_network(name, **keys))
+    with busy("reading"):
+        facts = survey(read_network(name, **keys))
     deliver(facts, facts_view(facts), as_json, output)

@@ -1,9 +1,13 @@
 """What commands print, and how they end."""
 
 import json
+import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+from wideberth.errors import InputError
 
 NO_SOLUTION = 1
 BAD_INPUT = 2
@@ -17,11 +21,16 @@ def tell(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def prepare(output: Path | None) -> None:
+def prepare(output: Path | None, inputs: Iterable[object] = ()) -> None:
+    """Refuse a bad output path before the work. ``inputs`` may hold other things than paths."""
     from wideberth.formats.atomic import require_writable
 
-    if output:
-        require_writable(output)
+    if output is None:
+        return
+    require_writable(output)
+    for name in inputs if output.is_file() else ():
+        if isinstance(name, str | Path) and os.path.isfile(name) and output.samefile(name):  # noqa: PTH113
+            raise InputError(f"{output}: is an input too; name another output file")
 
 
 def deliver(document: Any, readable: Any, as_json: bool, output: Path | None) -> None:
@@ -31,9 +40,11 @@ def deliver(document: Any, readable: Any, as_json: bool, output: Path | None) ->
     from wideberth.formats.atomic import write_text
 
     text = json.dumps(document, allow_nan=False) if as_json or output else ""
-    if as_json:
-        print(text)
-    else:
-        Console(markup=False, highlight=False, emoji=False).print(readable)
-    if output:
-        write_text(output, text + "\n")
+    try:  # the file comes first, and if it fails the answer is still shown
+        if output:
+            write_text(output, text + "\n")
+    finally:
+        if as_json:
+            print(text)
+        else:
+            Console(markup=False, highlight=False, emoji=False).print(readable)

@@ -20,10 +20,11 @@ def report(
     (path,), overrides = split_words(context, "RESULT.json")
     if output is None:
         raise InputError("report needs -o OUT.html, .png, .svg, .pdf or .geojson")
-    prepare(output)
+    prepare(output, [path, *overrides.values()])
     from wideberth.formats.result import read_results
+    from wideberth.report.progress import busy
     from wideberth.report.write import write_report
 
-    with at(path):
+    with at(path), busy("drawing"):
         write_report(read_results(Path(path)), overrides, output)
     tell(f"wrote {output}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wideberth.cli.arguments import Json, Output, read_problem, split_words
-from wideberth.cli.output import INTERRUPTED, NO_SOLUTION, deliver, prepare, tell
+from wideberth.cli.output import INTERRUPTED, NO_SOLUTION, deliver, tell
 from wideberth.errors import InputError, at
 
 if TYPE_CHECKING:
@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 
 def solve(context: typer.Context, as_json: Json = False, output: Output = None) -> None:
     """Solve an instance file, or a problem given by flags. Flags override the file."""
-    problem = read_problem(context)
-    prepare(output)
+    problem = read_problem(context, output)
     from wideberth.report.tables import result_view
 
     result = _solve_with_progress(problem)
@@ -28,8 +27,7 @@ def solve(context: typer.Context, as_json: Json = False, output: Output = None) 
 
 def compare(context: typer.Context, as_json: Json = False, output: Output = None) -> None:
     """Solve by every method: value, gap to the best bound, time."""
-    problem = read_problem(context)
-    prepare(output)
+    problem = read_problem(context, output)
     from wideberth.formats.result import relative_gap
     from wideberth.report.tables import comparison_view
     from wideberth.solvers import compare as comparing
@@ -57,12 +55,13 @@ def check(context: typer.Context, as_json: Json = False) -> None:
     (path,), overrides = split_words(context, "RESULT.json")
     from wideberth.formats.reopen import problem_of
     from wideberth.formats.result import read_results
+    from wideberth.report.progress import busy
     from wideberth.report.text import printable
     from wideberth.solvers.check import faults_of
 
     faults: list[str] = []
     cache: dict[Any, Any] = {}
-    with at(path):
+    with at(path), busy("checking"):
         results = read_results(Path(path))
         # Among many results, one that found nothing is no fault.
         checked = [r for r in results if r.objective is not None or r.paths] or results
@@ -81,13 +80,14 @@ def export(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="MODEL.lp or .mps")] = None,
 ) -> None:
     """Write the problem's model for another solver."""
-    problem = read_problem(context)
+    problem = read_problem(context, output)
     if output is None:
         raise InputError("export needs -o MODEL.lp or -o MODEL.mps")
-    prepare(output)
+    from wideberth.report.progress import busy
     from wideberth.solvers.export import export as write_model
 
-    write_model(problem, output)
+    with busy("building the model"):
+        write_model(problem, output)
     tell(f"wrote {output}")
 
 

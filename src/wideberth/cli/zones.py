@@ -26,14 +26,14 @@ def zones(
 ) -> None:
     """Make risk zones from a catalogue of events, or from GeoJSON hazards with rates."""
     (name, catalogue), keys = split_words(context, "NETWORK", "CATALOGUE")
-    output = _required(output)
+    output = _required(output, name, catalogue, radius_table, *keys.values())
     from wideberth.formats.catalogue import read_events, read_radius_table
     from wideberth.formats.encoding import legacy_encoding
     from wideberth.formats.instance import read_network
     from wideberth.formats.regions import read_hazard_regions
     from wideberth.formats.sniff import sniff
     from wideberth.network import hazards, values
-    from wideberth.report.progress import StatusLine
+    from wideberth.report.progress import busy
 
     for flag, value in (("--radius-km", radius_km), ("--years", years)):
         if value is not None and values.number(value, flag) <= 0:
@@ -42,7 +42,7 @@ def zones(
     network.require_positions("placing hazards")
     with at(radius_table):
         table = read_radius_table(radius_table) if radius_table else None
-    with at(path), legacy_encoding(keys.get("encoding")), StatusLine() as line:
+    with at(path), legacy_encoding(keys.get("encoding")), busy("making zones"):
         if sniff(path) == "json":
             regions, rates = read_hazard_regions(path, network.planar)
             count, found = len(regions), hazards.zones_from_regions(network, regions, rates)
@@ -50,9 +50,7 @@ def zones(
             events = read_events(path, network.planar)
             events, count = events._replace(years=years or events.years), len(events.positions)
             radii = hazards.event_radii(events, table, radius_km)
-            found = hazards.zones_from_events(
-                network, events, radii, lambda done: line.show(f"{done:,} of {count:,} events")
-            )
+            found = hazards.zones_from_events(network, events, radii)
     if not found.zones:
         warn("no event hits a link")
     if found.yearly_rate is None:
@@ -69,7 +67,7 @@ def convert_zones(
 ) -> None:
     """Rewrite zones of any format as a table of exact or cumulative probabilities."""
     (name, source), keys = split_words(context, "NETWORK", "ZONES")
-    output = _required(output)
+    output = _required(output, name, source, *keys.values())
     if to not in ("exact", "cumulative"):
         raise InputError(f"--to is {to!r}, but must be exact or cumulative")
     from wideberth.formats.inputs import load_input
@@ -81,10 +79,10 @@ def convert_zones(
     _write(output, found, network, as_json, cumulative=to == "cumulative")
 
 
-def _required(output: Path | None) -> Path:
+def _required(output: Path | None, *inputs: object) -> Path:
     if output is None:
         raise InputError("name the table to write, with -o ZONES.csv")
-    prepare(output)
+    prepare(output, inputs)
     return output
 
 

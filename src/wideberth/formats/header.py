@@ -11,8 +11,8 @@ from wideberth.network.names import fold
 
 # Written without spaces, underscores or brackets. A column's own name always wins over these.
 SYNONYMS = {
-    "source": "from src origin start nodea a u node1 fromnode sourcenode sitea aend",
-    "target": "to dst dest destination end nodeb nodez b z v node2 tonode targetnode siteb zend",
+    "source": "from src origin start nodea u node1 fromnode sourcenode sitea aend",
+    "target": "to dst dest destination end nodeb nodez v node2 tonode targetnode siteb zend",
     "name": "node nodename label city site id nodeid",
     "latitude": "lat latitudedeg latdeg",
     "longitude": "lon lng long longitudedeg londeg",

@@ -15,7 +15,7 @@ _SIGNS: tuple[tuple[Kind, str], ...] = (
     ("xml", r"\A\s*<[?!\w]+(?![^\n>]*[,;\t])|\A\s*<[?!]"),
     ("sndlib", r"\A\s*\?sndlib|^[ \t]*nodes[ \t]*\([ \t]*$"),
     ("lgf", r"^[ \t]*@nodes\b[ \t\w]*$"),
-    ("gml", r"^[ \t]*graph\s*\["),
+    ("gml", r"\bgraph\s*\["),
 )
 
 

@@ -58,7 +58,7 @@ class Table:
             comment = str(filled.get(0)).startswith("#") and (
                 len(filled) == 1 or filled[0][1:2] == " "
             )
-            if comment or cells == self.header:
+            if comment or (cells == self.header and len(cells) > 2):
                 continue
             if self.delimiter and max(filled, default=0) >= len(self.header):
                 raise InputError(

@@ -14,13 +14,14 @@ def links_hit(centres: Floats, reach: Floats, points: Floats, first: Ints, plana
     # A ball around each link rules out most pairs at once.
     middles, spans = np.empty((3, links)), np.zeros(links)
     for link in range(links):
-        middle = (first[link] + first[link + 1]) // 2
         for axis in range(3):
-            middles[axis, link] = points[middle, axis]
+            middles[axis, link] = points[first[link] : first[link + 1], axis].mean()
+        middle = middles[0, link], middles[1, link], middles[2, link]
         for i in range(first[link], first[link + 1] - 1):
+            # An arc stays inside the ball that has its chord as a diameter.
             a, b = point(points, i), point(points, i + 1)
-            nearer = min(chord(a, point(points, middle)), chord(b, point(points, middle)))
-            spans[link] = max(spans[link], nearer + chord(a, b))
+            halfway = (a[0] + b[0]) / 2, (a[1] + b[1]) / 2, (a[2] + b[2]) / 2
+            spans[link] = max(spans[link], chord(halfway, middle) + chord(a, b) / 2 + 1e-12)
     hit, excess = np.zeros((len(centres), (links + 63) // 64), np.uint64), np.empty(links)
     for disk in range(len(centres)):
         p, radius = point(centres, disk), reach[disk]
@@ -38,3 +39,30 @@ def links_hit(centres: Floats, reach: Floats, points: Floats, first: Ints, plana
                     add(hit[disk], link)
                     break
     return hit
+
+
+@kernel
+def sum_by_set(sets: Bits, weights: Floats) -> Floats:
+    """The total weight of each distinct set, at its first row; zero at its other rows."""
+    slots = np.full(2 * len(sets) + 1, -1, np.int64)
+    totals = np.zeros(len(sets))
+    for row in range(len(sets)):
+        code = np.uint64(0)
+        for word in range(sets.shape[1]):
+            code = (code ^ sets[row, word]) * np.uint64(0x9E3779B97F4A7C15)
+            code ^= code >> np.uint64(32)
+        slot = np.int64(code % np.uint64(len(slots)))
+        while slots[slot] >= 0 and not _same(sets, slots[slot], row):
+            slot = (slot + 1) % len(slots)
+        if slots[slot] < 0:
+            slots[slot] = row
+        totals[slots[slot]] += weights[row]
+    return totals
+
+
+@kernel
+def _same(sets: Bits, one: int, other: int) -> bool:
+    word = 0
+    while word < sets.shape[1] and sets[one, word] == sets[other, word]:
+        word += 1
+    return word == len(sets[one])

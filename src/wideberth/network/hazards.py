@@ -1,7 +1,7 @@
 """Risk zones from hazards: the links that each event hits, with equal sets merged."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from wideberth.errors import InputError, warn
 from wideberth.kernels.bits import pack, unpack
 from wideberth.kernels.compile import Bits, Floats
-from wideberth.kernels.hazards import links_hit
+from wideberth.kernels.hazards import links_hit, sum_by_set
 from wideberth.network.distances import pack_lines
 from wideberth.network.limits import require_within
 from wideberth.network.model import Network
@@ -62,9 +62,7 @@ def event_radii(events: Events, table: RadiusTable | None, default_km: float | N
     return radii
 
 
-def zones_from_events(
-    network: Network, events: Events, radii_km: Floats, tick: Callable[[int], None] = lambda _: None
-) -> Zones:
+def zones_from_events(network: Network, events: Events, radii_km: Floats) -> Zones:
     """Events without rates are equally likely."""
     network.require_positions("placing hazards")
     planar = network.planar
@@ -75,7 +73,6 @@ def zones_from_events(
 
     def chunks() -> Iterable[tuple[Bits, Floats]]:
         for start in range(0, len(reach), CHUNK):
-            tick(start)
             part = slice(start, start + CHUNK)
             centres = to_vectors(events.positions[part], planar)
             yield links_hit(centres, reach[part], *lines, planar), weights[part]
@@ -100,14 +97,10 @@ def _merged(
         raise InputError("every rate is zero")
     weight: dict[bytes, float] = defaultdict(float)
     for hits, weights in chunks:
-        harmful = np.flatnonzero(hits.any(axis=1) & (weights > 0))
-        order = harmful[np.lexsort(hits[harmful].T)] if len(harmful) else harmful
-        hits = hits[order]
-        starts = np.flatnonzero(np.r_[len(hits) > 0, (hits[1:] != hits[:-1]).any(axis=1)])
-        for row, summed in zip(
-            hits[starts], np.add.reduceat(weights[order], starts).tolist(), strict=True
-        ):
-            weight[row.tobytes()] += summed
+        totals = sum_by_set(hits, weights.astype(float))
+        for row in np.flatnonzero(totals).tolist():
+            weight[hits[row].tobytes()] += float(totals[row])
+        weight.pop(bytes(8 * hits.shape[1]), None)  # the events that hit nothing
         require_within("zones", len(weight))
     zones = []
     for number, (words, summed) in enumerate(

@@ -82,10 +82,10 @@ class Network:
         return load("network.graphs:from_networkx")(graph, planar)
 
     def node(self, name: object) -> int:
-        return self._node_index.find(name)
+        return self.node_index.find(name)
 
     def link(self, name: object) -> int:
-        return self._link_index.find(name)
+        return self.link_index.find(name)
 
     def links_between(self, one: int, other: int) -> list[int]:
         """The links that join two nodes, in either direction."""
@@ -175,12 +175,12 @@ class Network:
         return self.rounded(km)
 
     @cached_property
-    def _node_index(self) -> NameIndex:
+    def node_index(self) -> NameIndex:
         names, labels = [n.name for n in self.nodes], [n.label for n in self.nodes]
         return NameIndex("node", names, labels)
 
     @cached_property
-    def _link_index(self) -> NameIndex:
+    def link_index(self) -> NameIndex:
         return NameIndex("link", [link.id for link in self.links])
 
     @cached_property

@@ -50,10 +50,13 @@ class NameIndex:
                 if name:
                     self._folded[fold(name)].add(index)
 
-    def find(self, name: object) -> int:
+    def matches(self, name: object) -> list[int]:
         if str(name) in self._exact:
-            return self._exact[str(name)]
-        matches = sorted(self._folded.get(fold(name), ()))
+            return [self._exact[str(name)]]
+        return sorted(self._folded.get(fold(name), ()))
+
+    def find(self, name: object) -> int:
+        matches = self.matches(name)
         if not matches:
             raise unknown(self._kind, name, self._names)
         if len(matches) > 1:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from wideberth.errors import InputError, listing, warn
+from wideberth.errors import InputError, listing, unknown, warn
 from wideberth.network.graphs import to_networkx
 from wideberth.network.model import Network
 from wideberth.network.surface import to_positions, to_vectors
@@ -19,20 +19,21 @@ def with_places(network: Network, places: Network) -> Network:
     by_id = {node.id: index for index, node in enumerate(nodes)}
     placed: dict[int, object] = {}
     for place in (place for place in places.nodes if place.position):
-        try:
-            index = (
-                by_id[place.id] if place.label and place.id in by_id else network.node(place.name)
-            )
-        except InputError as error:
-            strangers.append(error)
+        if place.label and place.id in by_id:
+            index = by_id[place.id]
+        elif network.node_index.matches(place.name):
+            index = network.node(place.name)
+        else:
+            strangers.append(place.name)
             continue
         if placed.setdefault(index, place.position) != place.position:
             raise InputError(f"node {nodes[index].name!r} is given two positions")
         nodes[index] = replace(nodes[index], position=place.position)
-    if strangers and not placed:
-        raise strangers[0]
     if strangers:
-        warn(f"{places.name}: {len(strangers)} of its nodes are left out: {strangers[0]}")
+        first = unknown("node", strangers[0], (node.name for node in nodes))
+        if not placed:
+            raise first
+        warn(f"{places.name}: {len(strangers)} of its nodes are left out: {first}")
     if places.planar == network.planar:
         return replace(network, nodes=tuple(nodes))
     if left := [n.name for index, n in enumerate(nodes) if n.position and index not in placed]:

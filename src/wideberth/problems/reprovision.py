@@ -1,7 +1,6 @@
 """New routes around failed or threatened links, nodes and zones (Gomes et al., §3)."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple
@@ -143,18 +142,12 @@ class Reprovision(Connections):
 
     def _find(self, name: str) -> tuple[str, int]:
         network, zone_names = self.network, [zone.name for zone in self.zones.zones]
-        finders = {
-            "link": network.link,
-            "node": network.node,
-            "zone": NameIndex("zone", zone_names).find,
-        }
+        zones = NameIndex("zone", zone_names)
+        indexes = {"link": network.link_index, "node": network.node_index, "zone": zones}
         kind, _, rest = name.partition(":")
-        if kind in finders and rest:
-            return kind, finders[kind](rest)
-        found = []
-        for kind, find in finders.items():
-            with suppress(InputError):
-                found.append((kind, find(name)))
+        if kind in indexes and rest:
+            return kind, indexes[kind].find(rest)
+        found = [(kind, index.find(name)) for kind, index in indexes.items() if index.matches(name)]
         if len(found) > 1:
             raise InputError(
                 f"{name!r} is ambiguous; write {' or '.join(f'{k}:{name}' for k, _ in found)}"

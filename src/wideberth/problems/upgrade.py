@@ -15,7 +15,7 @@ import numpy as np
 from wideberth.errors import InputError, Violation
 from wideberth.kernels.compile import Floats, Ints
 from wideberth.kernels.pair_search import BOTH_DOWN, pair_value
-from wideberth.kernels.upgrade.demands import most_available
+from wideberth.kernels.upgrade.demands import first_unmet, most_available
 from wideberth.network.demands import Demand
 from wideberth.network.route import Route
 from wideberth.problems.availability import FallibleLinks, as_weights
@@ -24,6 +24,8 @@ from wideberth.problems.keys import Availability, Count, Names, NonNegative, key
 from wideberth.problems.solution import Evaluation, Outcome, Solution
 from wideberth.problems.upgrade_table import ROUNDING, Need, Option, Table, tabulate
 from wideberth.run import Run
+
+POLISH_EFFORT = 300  # subproblems spent on making a good enough pair the most available
 
 Rule = Literal["all", "mincost-maxcount", "mincost-maxon", "maxon-maxcount", "maxcount-maxon"]
 
@@ -94,6 +96,7 @@ class Upgrade(FallibleLinks):
             if isinstance(table, Outcome):
                 return table
             self._tables.append(table)
+        run.reserve(3 * self._tables[0].seconds)  # for writing up every demand's route
         return None
 
     @property
@@ -104,10 +107,11 @@ class Upgrade(FallibleLinks):
         return self._tables[0]
 
     def outcome(self, plan: Ints, bound: float | None = None, **details: Any) -> Outcome:
-        """A plan that meets every demand, with the most available pair for each."""
+        """A plan that meets every demand, with a good pair for each."""
         table = self.table
-        oracle = table.oracle(never_stop())
-        most_available(oracle, np.arange(len(self.needs)), table.menu.weight[plan])
+        oracle, weights = table.oracle(never_stop()), table.menu.weight[plan]
+        first_unmet(oracle, np.arange(len(self.needs)), weights)
+        most_available(oracle._replace(effort=POLISH_EFFORT), np.arange(len(self.needs)), weights)
         pairs = tuple(
             Geodiversity(self.network, need.source, need.target).routes(pair)
             for need, pair in zip(self.needs, oracle.witness, strict=True)

@@ -49,6 +49,7 @@ class Table:
     conflicts: Bits
     best_pairs: Bits  # a pair that meets each demand when every link is at its top level
     short: Ints  # the demands that are not met as the network stands, the worst first
+    seconds: float = 0.0  # that it took to make
 
     @property
     def nothing(self) -> Ints:
@@ -115,9 +116,10 @@ def tabulate(
             ],
             initially_short=len(short),
         )
-    run.reserve(3 * (run.elapsed - started))  # writing up the routes takes about as long again
     worst_first = short[np.argsort(limit[short] / now[short], kind="stable")]
-    return replace(table, best_pairs=oracle.witness, short=worst_first)
+    return replace(
+        table, best_pairs=oracle.witness, short=worst_first, seconds=run.elapsed - started
+    )
 
 
 def _menu(down: Floats, offers: Sequence[Option]) -> tuple[tuple[Option, ...], Menu]:

@@ -1,7 +1,10 @@
 """Progress on standard error, for anything that takes longer than two seconds."""
 
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from wideberth.formats.result import relative_gap
@@ -36,6 +39,24 @@ class StatusLine:
         else:
             print(text, file=sys.stderr, flush=True)
         self._due = time.monotonic() + (0.1 if self._terminal else LOG_SECONDS)
+
+
+@contextmanager
+def busy(label: str) -> Iterator[None]:
+    """Count the seconds of work that has no measure of its own."""
+    done, started = threading.Event(), time.monotonic()
+
+    def count() -> None:
+        with StatusLine() as line:
+            while not done.wait(0.2):
+                line.show(f"{label}: {time.monotonic() - started:.0f} s")
+
+    (counter := threading.Thread(target=count, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        counter.join()
 
 
 def describe_run(run: Run) -> str:

@@ -16,6 +16,7 @@ from wideberth.solvers.supervise import supervise
 
 # A solver's bound may pass the exact objective by its own tolerance, but no further.
 BOUND_SLACK = 1e-6
+FOREVER = 1e9  # seconds; JSON has no infinity
 
 
 def solve(
@@ -44,7 +45,7 @@ def solve(
         raise InputError(f"solve takes a problem from read or build, not {type(problem).__name__}")
     given = {
         "method": method,
-        "time_limit": None if time_limit == math.inf else time_limit,
+        "time_limit": FOREVER if time_limit == math.inf else time_limit,
         "seed": seed,
         "solver": solver,
         "threads": threads,

@@ -24,8 +24,8 @@ class _Block(dict[str, Any]):
 
     def put(self, name: str, value: Any) -> None:
         self.entries.append((name, value))
-        if name == "pos" and name in self:  # NetworkX writes a tuple as a repeated key
-            self[name] = [v for k, v in self.entries if k == name][:2]
+        if name == "pos" and isinstance(self.get(name), str):
+            self[name] = [self[name], value]  # NetworkX writes a tuple as a repeated key
         self.setdefault(name, value)
 
     def blocks(self, name: str) -> list["_Block"]:

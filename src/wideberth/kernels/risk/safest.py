@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from wideberth.network.model import Arcs
 
 TIE = 1e-12  # probabilities this close, relatively, are equal, and the shorter paths win
+STACK_WORDS = 2**22  # a search that goes deeper than fits ends with its bound
 
 
 class Risks(NamedTuple):
@@ -91,7 +92,11 @@ def safest_paths(
     Returns a lower bound on the loss, and whether the search ran to its end.
     """
     count, words = best.shape
-    zones, depth = risks.zones, (count * len(weights) + 2) * risks.fatal + 3
+    zones, headroom = risks.zones, risks.fatal + 3
+    depth = min(
+        count * len(weights) * risks.fatal, STACK_WORDS // (count * words + len(zones) // 64)
+    )
+    depth += 2 * headroom
     stack = Stack(
         np.zeros((depth, count, words), np.uint64),
         np.zeros((depth, count, words), np.uint64),
@@ -105,7 +110,7 @@ def safest_paths(
         lengths[0, path] = shortest(
             arcs, weights, banned[0, path], source, target, np.inf, work, paths[0, path]
         )
-    while size and effort and not stop[0]:
+    while 0 < size < depth - headroom and effort and not stop[0]:
         size -= 1
         length = lengths[size].sum()
         if length > most_length or not _beats(

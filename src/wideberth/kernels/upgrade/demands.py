@@ -6,7 +6,7 @@ import numpy as np
 
 from wideberth.kernels.bits import assign, weight_of
 from wideberth.kernels.compile import Bits, Floats, Ints, StopFlag, inner, kernel, leaf
-from wideberth.kernels.pair_search import BOTH_DOWN, UNLIMITED, Goal, Search, best_pair, pair_value
+from wideberth.kernels.pair_search import BOTH_DOWN, Goal, Search, best_pair, pair_value
 
 if TYPE_CHECKING:
     from wideberth.network.model import Arcs
@@ -35,7 +35,7 @@ class Oracle(NamedTuple):
     earlier: Bits  # and the few before it
     work: Search
     stop: StopFlag
-    effort: int  # subproblems per test, after which a demand counts as not met
+    effort: int  # subproblems per search; a test that needs more counts as failed
 
 
 @inner
@@ -103,7 +103,9 @@ def most_available(oracle: Oracle, demands: Ints, weights: Floats) -> Floats:
     values = np.empty(len(demands))
     for place, demand in enumerate(demands):
         known = unavailability(oracle.witness[demand], weights)
-        better, _ = search(oracle, demand, weights, Goal(BOTH_DOWN, known, -np.inf, 0.0, UNLIMITED))
+        better, _ = search(
+            oracle, demand, weights, Goal(BOTH_DOWN, known, -np.inf, 0.0, oracle.effort)
+        )
         if better < known:
             keep_as_witness(oracle, demand)
         values[place] = min(known, better)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wideberth.kernels.compile import Floats, Ints, inner, leaf, vectorised
+from wideberth.kernels.compile import Floats, Ints, StopFlag, inner, leaf, vectorised
 
 VIOLATION = 1e-6
 SHORTLIST = 128
@@ -41,18 +41,19 @@ class Simplex(NamedTuple):
     shortlist: Ints  # rows that were violated lately, in a ring; the last entry is its head
     along: Floats
     entering: Floats
+    stop: StopFlag
 
 
 def new_vertex(size: int) -> Vertex:
     return Vertex(np.arange(size), np.eye(size), np.zeros(size), np.zeros(size))
 
 
-def new_simplex(cost: Floats, rows: Rows) -> Simplex:
+def new_simplex(cost: Floats, rows: Rows, stop: StopFlag) -> Simplex:
     size = len(cost)
     shortlist = np.zeros(SHORTLIST + 1, np.int64)
     lower, along, entering = np.zeros((3, size))
     simplex = Simplex(
-        cost, lower, np.ones(size), rows, new_vertex(size), shortlist, along, entering
+        cost, lower, np.ones(size), rows, new_vertex(size), shortlist, along, entering, stop
     )
     restart(simplex)
     return simplex
@@ -177,7 +178,7 @@ def optimise(lp: Simplex, pivots: int, thorough: bool) -> float:
         _add_multiple(x, _right_side(lp, tight[i]), edges, i)
     for _ in range(pivots):
         constraint = _most_violated(lp, thorough)
-        if constraint < 0:
+        if constraint < 0 or lp.stop[0]:
             break
         if not _pivot(lp, constraint):
             if _rules_out_the_top(lp):

@@ -112,7 +112,7 @@ def sweep(
     """
     fixed, child = pending.fixed[0].copy(), pending.fixed[0].copy()
     promise = np.empty(len(lp.cost))
-    while pending.used[0] and most:
+    while pending.used[0] and most and not lp.stop[0]:
         pending.used[0] -= 1
         assign(fixed[0], pending.fixed[pending.used[0], 0])
         assign(fixed[1], pending.fixed[pending.used[0], 1])

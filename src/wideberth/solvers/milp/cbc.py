@@ -31,7 +31,7 @@ def solve_with_cbc(program: Program, run: Run, seconds: float) -> Answer:
         command = [PULP_CBC_CMD.pulp_cbc_path, "model.mps", "-timeMode", "elapsed"]
         command += ["-ratioGap", str(GAP), "-increment", "1e-6"]
         command += ["-randomCbcSeed", str(run.seed % (2**31 - 1) + 1)]
-        # CBC 2.10's preprocessing can cut off the optimum and lose the start.
+        # Solved as given, so that the start and an interrupted solution need no translation.
         command += ["-preprocess", "off"]
         if math.isfinite(seconds):
             command += ["-seconds", str(seconds)]

@@ -31,7 +31,7 @@ class _Team:
     def __init__(self, problem: Upgrade, incumbent: Incumbent, run: Run) -> None:
         self.table, self.incumbent, self.run = problem.table, incumbent, run
         self.pool = CutPool(self.table)
-        self.tree = Tree(self.pool)
+        self.tree = Tree(self.pool, run.stop)
         self.point = self.tree.point
         self.state = first_state(self.table)
         self.rounds = enumerate(round_lengths(math.inf))

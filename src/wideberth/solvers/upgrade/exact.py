@@ -22,7 +22,7 @@ def exact(problem: Upgrade, run: Run) -> Outcome:
     if incumbent.optimal:
         return problem.outcome(incumbent.plan, incumbent.bound)
     pool = CutPool(table)
-    finder, relaxation, progress = CutFinder(pool, run, 0), Tree(pool), RootProgress()
+    finder, relaxation, progress = CutFinder(pool, run, 0), Tree(pool, run.stop), RootProgress()
     while not (run.stopped or progress.stalled(relaxation.bound, run)):
         relaxation.solve_root()
         incumbent.prove(relaxation.bound)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from wideberth.kernels.bits import empty_sets
+from wideberth.kernels.compile import StopFlag
 from wideberth.kernels.upgrade.simplex import new_simplex, new_vertex, optimise, restart
 from wideberth.kernels.upgrade.tree import PIVOTS, Branching, Nodes, sweep
 from wideberth.solvers.upgrade.cut_finder import Point
@@ -18,10 +19,10 @@ SLICE = 10  # nodes between looks at the clock and at new cuts
 
 
 class Tree:
-    def __init__(self, pool: CutPool) -> None:
+    def __init__(self, pool: CutPool, stop: StopFlag) -> None:
         size = len(pool.cost)
         self._unit = float(pool.cost.max()) or 1.0  # the kernels see costs of at most 1
-        self._lp = new_simplex(pool.cost / self._unit, pool.rows)
+        self._lp = new_simplex(pool.cost / self._unit, pool.rows, stop)
         gains = np.repeat(self._lp.cost[:, None] + 1e-3, 2, axis=1)
         self._rule = Branching(pool.link, gains, np.ones((size, 2)), new_vertex(size), CANDIDATES)
         self._pending, self._waiting = (
