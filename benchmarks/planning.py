@@ -110,8 +110,10 @@ def provisioning(page: Page) -> None:
         )
         assert wideberth.check(plan) == []
         ((busiest, _),) = load(plan).most_common(1)
-        alarm = wideberth.build("reprovision", plan=plan, threatened=[f"link:{busiest}"])
-        moved, seconds = timed(wideberth.solve, alarm, "greedy")
+        alarm = wideberth.build(
+            "reprovision", plan=plan, threatened=[f"link:{busiest}"], method="greedy"
+        )
+        moved, seconds = timed(wideberth.solve, alarm)
         gaps.append(plan.gap)
         ratios.append(plan.seconds / seconds)
         values = (f"{value:.6g}" for value in (greedy.objective, plan.objective, plan.bound))

@@ -106,3 +106,15 @@ def test_instance_files_as_people_save_them(encoding, tmp_path):
     path.write_text("distance_km = 1,5")
     with pytest.raises(wideberth.InputError, match=r"line 1.*decimal point"):
         wideberth.read(path)
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    data = "source,target\nKöln,Zürich\nŁódź,Köln\nKöln,Bonn".encode() + b"\xa0\n"
+    with pytest.raises(wideberth.InputError, match="stray byte after 'Köln,Bonn'"):
+        links(tmp_path, data)
+
+
+def test_a_table_without_rows_is_announced(tmp_path):
+    (path := tmp_path / "supply.csv").write_text("node,supply\n")
+    with pytest.warns(wideberth.InputWarning, match="no rows"):
+        assert list(read_table(path, ("node", "supply"))) == []

@@ -49,7 +49,13 @@ def encoding_of(path: Path) -> str:
             pass
     if declared := _DECLARED.match(head):
         return _known(declared[1].decode())
-    return _stated.get() or _guess(path, chunk)
+    if stated := _stated.get():
+        return stated
+    foreign = re.findall(r"[^\x00-\x7f]", text := chunk.decode("utf-8", "replace"))
+    if 4 * foreign.count("\ufffd") < len(foreign) and "\ufffd" in text:  # no code page fits
+        before = text[: text.index("\ufffd")].rpartition("\n")[2][-30:]
+        raise InputError(f"is UTF-8 except for a stray byte after {before!r}")
+    return _guess(path, chunk)
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -94,8 +100,10 @@ def _oddness(word: str) -> int:
     capitals = sum(a.islower() and b.isupper() for a, b in itertools.pairwise(word))
     capitals += word[:2].isupper() and word[2:3].islower()
     only_accents = scripts == {"LATIN"} and len(word) > 2 and not any(map(str.isascii, word))
+    vowels = re.search("[aeiouyøæı]", unicodedata.normalize("NFD", word.lower()))
     return (
-        2 * symbols
+        (scripts == {"LATIN"} and len(word) > 3 and not vowels)
+        + 2 * symbols
         + capitals
         + 2 * (len(scripts) > 1)
         + 2 * only_accents

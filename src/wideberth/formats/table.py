@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from wideberth.errors import InputError, at, listing
+from wideberth.errors import InputError, at, listing, warn
 from wideberth.formats.header import Columns
 from wideberth.formats.numbers import SHARES, decimal_mark
 from wideberth.formats.row import Row
@@ -81,7 +81,11 @@ def read_table(
     one_of: Sequence[str] = (),
 ) -> Iterator[Row]:
     with open_table(source, Columns(required, optional, one_of)) as table:
-        yield from table.rows()
+        row = None
+        for row in table.rows():
+            yield row
+    if row is None and isinstance(source, Path):
+        warn(f"{source} has a header but no rows")
 
 
 @contextmanager

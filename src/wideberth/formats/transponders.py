@@ -20,6 +20,8 @@ def read_transponders(
     optional = ("name", "launch_dbm", *_NOT_NEGATIVE)
     for row in read_table(source, ("rate", "cost"), optional, one_of=("reach_km", "osnr_db")):
         with at(row.place):
+            if (row.text("name") or "").casefold() in ("total", "sum"):
+                raise InputError("this looks like a row of totals; remove or rename it")
             rate, cost = row.amount("rate"), row.amount("cost")
             if not rate or cost is None:
                 raise InputError("a transponder needs a rate above 0, and a cost")

@@ -27,7 +27,10 @@ def greedy(problem: Connections, run: Run) -> Outcome:
 def route_in_turn(problem: Connections) -> dict[int, Routes]:
     """Paths for the movable demands. One that finds no room keeps what it has."""
     task, capacities = problem.task, problem.capacities
-    likeliest = (problem.zones.members * problem.harm[:, None]).max(axis=0, initial=0)
+    members = problem.zones.members
+    likeliest = np.broadcast_to(problem.harm[:, None], members.shape).max(
+        0, where=members, initial=0
+    )
     risky = likeliest > 0
     outage = -1 / np.log(np.clip(likeliest, 1e-300, 1 - 1e-12))  # formula 5 without the penalty
     routed = {index: task.present[index] for index in task.movable}
@@ -48,8 +51,10 @@ def _paths(problem: Connections, costs: Floats, source: int, target: int) -> Rou
     if working is None or problem.count == 1:
         return (working,) if working else None
     detour = costs.copy()
-    detour[list(working.links)] = np.inf
-    detour[np.isin(network.ends, working.nodes[1:-1]).any(axis=1)] = np.inf
+    passed = np.zeros(len(network.nodes), np.bool_)
+    passed[list(working.nodes[1:-1])] = True
+    detour[passed[network.ends[:, 0]] | passed[network.ends[:, 1]]] = np.inf
+    detour[working.links[0]] = np.inf  # a direct link passes no node
     if backup := shortest_route(network, detour, source, target):
         return working, backup
     # A trap: the best working path has no partner. The chapter does not say what to do.

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_, or_
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -43,6 +44,20 @@ class Zones:
             if zone.probability is None and zone.links:
                 raise InputError(f"zone {zone.name!r} has no probability")
         return np.array([zone.probability or 0.0 for zone in self.zones], dtype=np.float64)
+
+    def hitting_all(self, routes: Sequence["Route"]) -> NDArray[np.bool_]:
+        """Which zones hit every one of the routes, of which there is at least one."""
+        of_link = self._of_link
+        each = (reduce(or_, (of_link[link] for link in route.links), 0) for route in routes)
+        packed = reduce(and_, each).to_bytes(len(self.zones) // 8 + 1, "little")
+        bits = np.unpackbits(np.frombuffer(packed, np.uint8), None, len(self.zones), "little")
+        return bits.view(np.bool_)
+
+    @cached_property
+    def _of_link(self) -> list[int]:
+        """Each link's zones, as the bits of an integer."""
+        rows = np.packbits(self.members.T, axis=1, bitorder="little")
+        return [int.from_bytes(row.tobytes(), "little") for row in rows]
 
     def hits(self, routes: Sequence["Route"]) -> NDArray[np.int64]:
         """How many of the routes each zone hits."""

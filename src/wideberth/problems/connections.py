@@ -103,18 +103,19 @@ class Connections(Problem):
 
     def risk(self, index: int, routes: Routes) -> float:
         """A connection's expected penalty (formula 2). A path over a closed link counts as down."""
-        closed = self.task.closed
-        alive = [route for route in routes if not closed[list(route.links)].any()]
-        chance = float(self.harm[self.zones.hits(alive) == len(alive)].sum()) if alive else 1.0
+        alive = [route for route in routes if self._closed.isdisjoint(route.links)]
+        chance = float(self.harm[self.zones.hitting_all(alive)].sum()) if alive else 1.0
         return self.connections[index].penalty * chance
 
     def load(self, paths_of: Mapping[int, Routes]) -> Floats:
         """The bandwidth on each link, both directions together."""
-        load = np.zeros(len(self.network.links))
+        load = [0.0] * len(self.network.links)
         for index, routes in paths_of.items():
+            bandwidth = self.connections[index].bandwidth
             for route in routes:
-                load[list(route.links)] += self.connections[index].bandwidth
-        return load
+                for link in route.links:
+                    load[link] += bandwidth
+        return np.array(load)
 
     def assignment(self, moved: Mapping[int, Routes]) -> Assignment:
         return Assignment(
@@ -160,6 +161,10 @@ class Connections(Problem):
             paths_of[entry["demand"] - 1] = routes
         return Assignment((), tuple(paths_of))
 
+    @cached_property
+    def _closed(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(self.task.closed).tolist())
+
     def _verify(self, index: int, routes: Routes) -> None:
         try:
             if index not in self.task.movable:
@@ -168,7 +173,7 @@ class Connections(Problem):
                 raise Violation(f"it has {len(routes)} paths, not {self.count}")
             for route in routes:
                 route.verify(self.network, *self.connections[index][:2])
-                if self.task.closed[list(route.links)].any():
+                if not self._closed.isdisjoint(route.links):
                     raise Violation("it crosses a failed or threatened link")
             verify_disjoint(self.network, *routes)
         except Violation as violation:

@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from wideberth.errors import InputError, at
+from wideberth.errors import InputError, at, unknown
 from wideberth.formats.regions import features, position_of
 from wideberth.network.builder import NetworkBuilder, pick
 from wideberth.network.model import Network
 from wideberth.network.surface import EARTH_RADIUS_KM, Position, to_vectors
 
 SNAP_KM = 0.05  # a line that names no end node ends at a node this near
+_GEOMETRIES = (
+    *("Point", "LineString", "Polygon", "GeometryCollection"),
+    *("MultiPoint", "MultiLineString", "MultiPolygon"),
+    "Feature",  # one that has no geometry
+)
 _ENDS = (("start", "source", "from"), ("end", "target", "to"))
 
 
@@ -27,6 +32,8 @@ def read_geojson(document: Any, name: str) -> Network:
                 nodes.add(properties, position_of(geometry["coordinates"]) if geometry else None)
             elif kind in ("LineString", "MultiLineString", "span"):
                 lines.append((number, properties, _runs(geometry) if geometry else [[]]))
+            elif geometry and kind not in _GEOMETRIES:
+                raise unknown("geometry type", str(kind), _GEOMETRIES)
             else:
                 skipped[str(kind or "empty")] += 1
     builder = nodes.builder

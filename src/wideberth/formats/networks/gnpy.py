@@ -8,11 +8,17 @@ from wideberth.errors import InputError, at, listing, unknown
 from wideberth.network import values
 from wideberth.network.builder import NetworkBuilder, coordinates
 from wideberth.network.model import Network
+from wideberth.network.names import NameIndex
+
+_KINDS = ("Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused")
+_KIND_INDEX = NameIndex("element type", _KINDS)
 
 
 def read_gnpy(document: Any, name: str) -> Network:
     elements: dict[str, Any] = {}
     for element in document["elements"]:
+        with at(f"element {element['uid']!r}"):
+            element["type"] = _KINDS[_KIND_INDEX.find(element["type"].strip())]
         if elements.setdefault(element["uid"], element) is not element:
             raise InputError(f"two elements have the uid {element['uid']!r}")
     onward = defaultdict(list)
