@@ -30,6 +30,7 @@ class Plan:
         self.keys = {name: self._value(name, v) for name, v in keys.items() if name not in sweeps}
         order = sorted(sweeps, key=lambda name: name == "method")
         self.sweeps = {name: [self._value(name, v) for v in sweeps[name]] for name in order}
+        self.methods: list[str] = self.sweeps.get("method") or [self.keys.get("method", "auto")]
         self._names: list[str] = []
         self._pairs: list[tuple[str, str]] | None = None
         if pairs and "source" not in self._declared:
@@ -40,7 +41,6 @@ class Plan:
         self._validate(any_pair=bool(pairs))
         pair_count = math.comb(len(self._names), 2) if self._names else len(self._pairs or ()) or 1
         self.size = pair_count * math.prod(map(len, self.sweeps.values()))
-        self.methods: list[str] = self.sweeps.get("method") or [self.keys.get("method", "auto")]
         self.fingerprint = self._fingerprint()
 
     def rows(self) -> Iterator[Row]:
@@ -93,7 +93,7 @@ class Plan:
             if any_pair:
                 keys["source"] = keys["target"] = (self._names or self._node_names(combination))[0]
             resolve(keys, cache)
-        for method in self.sweeps.get("method") or [self.keys.get("method", "auto")]:
+        for method in self.methods:
             find_method(self.problem, method)
 
     def _fingerprint(self) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from wideberth.errors import InputError, at, warn
+from wideberth.errors import InputError, at
 from wideberth.formats.encoding import encoding_of
 from wideberth.formats.header import Columns
 from wideberth.formats.numbers import decimal_mark, parse_number
@@ -43,7 +43,7 @@ def read_events(path: Path, planar: bool) -> Events:
         columns.get("radius_km"),
         columns.get("magnitude"),
         columns.get("rate"),
-        years=_years(columns["time"]) if "time" in columns and "rate" not in columns else None,
+        years=_years(columns["time"]) if "time" in columns else None,
     )
 
 
@@ -101,7 +101,6 @@ def _years(times: Any) -> float | None:
         first, last = (datetime.fromisoformat(pick(times.tolist()).decode()) for pick in (min, max))
         return (last - first).total_seconds() / SECONDS_A_YEAR or None
     except (TypeError, ValueError):
-        warn("the times are not all like 2020-03-14, so only --years gives a yearly rate")
         return None
 
 

@@ -19,7 +19,7 @@ from wideberth.kernels.risk.exposure import separating
 from wideberth.kernels.shortest import new_scratch
 from wideberth.network.graphs import to_networkx
 from wideberth.network.route import Route
-from wideberth.network.routing import route_from_bits, shortest_route
+from wideberth.network.routing import routes_from_bits, shortest_route
 from wideberth.problems.protected_paths import ProtectedPaths
 from wideberth.run import Run
 
@@ -63,7 +63,7 @@ class Arzp:
                 paths = self._shortened(zones, capacity, paths) if shorter is None else shorter
             tighten = self.advanced | (capacity >= count)
             capacity = np.where(tighten, crossings(zones, paths), capacity)
-            yield tuple(route_from_bits(network, *problem.ends, path) for path in paths)
+            yield routes_from_bits(network, *problem.ends, paths)
 
     def _shortened(self, zones: Bits, capacity: Ints, paths: Bits) -> Bits:
         arcs = self.problem.network.arcs

@@ -20,7 +20,7 @@ from wideberth.kernels.shortest import new_scratch
 from wideberth.network.faces import faces_beside
 from wideberth.network.graphs import to_networkx
 from wideberth.network.route import Route
-from wideberth.network.routing import route_from_bits, shortest_route
+from wideberth.network.routing import routes_from_bits, shortest_route
 from wideberth.problems.risk import ZonedPaths
 
 
@@ -81,9 +81,7 @@ def crr_routes(plane: PlaneZones, capacities: Ints, count: int) -> tuple[Route, 
     paths, work = empty_sets(count, len(dual.along)), new_scratch(dual.arcs)
     level_lines(dual, state, work, paths[0].copy(), paths)
     shorten(dual.arcs, dual.weights, dual.source, dual.target, dual.zones, capacities, work, paths)
-    return tuple(
-        route_from_bits(plane.problem.network, *plane.problem.ends, path) for path in paths
-    )
+    return routes_from_bits(plane.problem.network, *plane.problem.ends, paths)
 
 
 def _lift(links: list[tuple[int, int, int]]) -> dict[int, int] | None:

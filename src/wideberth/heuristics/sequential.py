@@ -4,8 +4,9 @@ import numpy as np
 
 from wideberth.kernels.compile import Floats
 from wideberth.network.disjoint import disjoint_paths
+from wideberth.network.route import Routes
 from wideberth.network.routing import shortest_route
-from wideberth.problems.connections import Connections, Routes
+from wideberth.problems.connections import Connections
 from wideberth.problems.provision import Provision
 from wideberth.problems.solution import Outcome
 from wideberth.run import Run

@@ -69,6 +69,14 @@ def assign(words: NDArray[Any], other: NDArray[Any]) -> None:
 
 
 @inner
+def same(words: NDArray[Any], other: NDArray[Any]) -> bool:
+    equal = True
+    for word in range(len(words)):
+        equal &= words[word] == other[word]
+    return equal
+
+
+@inner
 def clear(words: Bits) -> None:
     for word in range(len(words)):
         words[word] = 0

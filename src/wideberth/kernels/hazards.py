@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wideberth.kernels.bits import add
+from wideberth.kernels.bits import add, same
 from wideberth.kernels.compile import Bits, Floats, Ints, kernel
 from wideberth.kernels.geometry import chord, nearest_on_segment, point
 
@@ -52,17 +52,9 @@ def sum_by_set(sets: Bits, weights: Floats) -> Floats:
             code = (code ^ sets[row, word]) * np.uint64(0x9E3779B97F4A7C15)
             code ^= code >> np.uint64(32)
         slot = np.int64(code % np.uint64(len(slots)))
-        while slots[slot] >= 0 and not _same(sets, slots[slot], row):
+        while slots[slot] >= 0 and not same(sets[slots[slot]], sets[row]):
             slot = (slot + 1) % len(slots)
         if slots[slot] < 0:
             slots[slot] = row
         totals[slots[slot]] += weights[row]
     return totals
-
-
-@kernel
-def _same(sets: Bits, one: int, other: int) -> bool:
-    word = 0
-    while word < sets.shape[1] and sets[one, word] == sets[other, word]:
-        word += 1
-    return word == len(sets[one])

@@ -10,11 +10,12 @@ import pyomo.environ as pyo
 from wideberth.kernels.compile import Flags
 from wideberth.models.flows import Flows
 from wideberth.network.route import Route
+from wideberth.network.zones import as_integers
 
 
 def maximal_rows(members: Flags) -> Flags:
     """Which sets lie within no other. Of equal sets, the first."""
-    masks = [int.from_bytes(row.tobytes(), "little") for row in np.packbits(members, axis=1)]
+    masks = as_integers(members)
     maximal = np.zeros(len(masks), np.bool_)
     kept_with: dict[int, list[int]] = defaultdict(list)
     for row in np.argsort(-members.sum(axis=1), kind="stable"):

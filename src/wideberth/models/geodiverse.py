@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from wideberth.kernels.bits import pack
 from wideberth.kernels.compile import Flags, Floats
 from wideberth.kernels.presolve import hopeful_arcs
 from wideberth.models.flows import Flows, in_order
 from wideberth.network.route import Route
+from wideberth.network.zones import as_integers
 from wideberth.problems.geodiversity import Geodiversity
 
 Block = tuple[tuple[int, ...], tuple[int, ...]]  # arcs of one path, arcs of the other
@@ -27,7 +27,7 @@ def conflict_blocks(geodiversity: Geodiversity, distance_km: float, usable: Flag
     """Blocks that together cover every conflict between usable arcs. Sets of arcs are bit masks."""
     arcs, (source, target) = geodiversity.network.arcs, geodiversity.ends
     close = geodiversity.apart[np.ix_(arcs.link, arcs.link)] < distance_km
-    clash = [int.from_bytes(row.tobytes(), "little") for row in pack(close)]
+    clash = as_integers(close)
     # Arcs out of the source exclude each other too. The ends come first: paths are closest there.
     inner = (arcs.head == node for node in np.unique(arcs.head) if node != target)
     groups = [

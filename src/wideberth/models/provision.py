@@ -10,7 +10,8 @@ import pyomo.environ as pyo
 from wideberth.kernels.compile import Flags, Floats
 from wideberth.models.exposure import Exposure
 from wideberth.models.flows import Flows, holds, in_order, keep_disjoint
-from wideberth.problems.connections import Connections, Routes
+from wideberth.network.route import Routes
+from wideberth.problems.connections import Connections
 
 Choice = Mapping[int, Routes]
 

@@ -92,6 +92,9 @@ class Route:
                 )
 
 
+Routes = tuple[Route, ...]
+
+
 def verify_disjoint(network: Network, *routes: Route, share_nodes: bool = False) -> None:
     for first, second in itertools.combinations(routes, 2):
         if not share_nodes and (nodes := set(first.nodes[1:-1]) & set(second.nodes[1:-1])):

@@ -6,13 +6,17 @@ from wideberth.kernels.bits import empty_sets
 from wideberth.kernels.compile import Bits, Floats
 from wideberth.kernels.shortest import new_scratch, shortest, walk
 from wideberth.network.model import Network
-from wideberth.network.route import Route
+from wideberth.network.route import Route, Routes
 
 
 def route_from_bits(network: Network, source: int, target: int, links: Bits) -> Route:
     """The route that a kernel left as a set of links."""
     nodes, ordered = walk(network.arcs, links, source, target)
     return Route(tuple(nodes.tolist()), tuple(ordered.tolist()))
+
+
+def routes_from_bits(network: Network, source: int, target: int, paths: Bits) -> Routes:
+    return tuple(route_from_bits(network, source, target, path) for path in paths)
 
 
 def shortest_route(network: Network, weights: Floats, source: int, target: int) -> Route | None:

@@ -56,8 +56,7 @@ class Zones:
     @cached_property
     def _of_link(self) -> list[int]:
         """Each link's zones, as the bits of an integer."""
-        rows = np.packbits(self.members.T, axis=1, bitorder="little")
-        return [int.from_bytes(row.tobytes(), "little") for row in rows]
+        return as_integers(self.members.T)
 
     def hits(self, routes: Sequence["Route"]) -> NDArray[np.int64]:
         """How many of the routes each zone hits."""
@@ -65,3 +64,9 @@ class Zones:
         for route in routes:
             hits += self.members[:, route.links].any(axis=1)
         return hits
+
+
+def as_integers(flags: NDArray[np.bool_]) -> list[int]:
+    """Each row as an integer whose bit i is its column i."""
+    rows = np.packbits(flags, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]

@@ -11,13 +11,12 @@ import numpy as np
 from wideberth.errors import InputError, Violation
 from wideberth.kernels.compile import Flags, Floats
 from wideberth.network.demands import Demand
-from wideberth.network.route import Route, verify_disjoint
+from wideberth.network.route import Route, Routes, verify_disjoint
 from wideberth.network.zones import Zones
 from wideberth.problems.base import Problem
 from wideberth.problems.keys import NonNegative, key
 from wideberth.problems.solution import Solution
 
-Routes = tuple[Route, ...]
 ROUNDING = 1e-9  # by this share a sum of bandwidths may pass a capacity
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from wideberth.errors import InputError, Violation
 from wideberth.kernels.compile import Floats
-from wideberth.network.route import Route
+from wideberth.network.route import Routes
 from wideberth.network.routing import shortest_route
 from wideberth.problems.keys import CommaSeparated, Count, PathCount, Positive, Probability, key
 from wideberth.problems.risk import RiskyPaths
@@ -17,7 +17,6 @@ from wideberth.problems.solution import Evaluation, Outcome, Solution, impossibl
 from wideberth.run import Run
 
 ROUNDING = 1e-9
-Routes = tuple[Route, ...]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from pydantic import Field
 from wideberth.errors import InputError, Violation, at, unknown, warn
 from wideberth.kernels.compile import Flags
 from wideberth.network.names import NameIndex
-from wideberth.problems.connections import Assignment, Connections, Routes, Task
+from wideberth.network.route import Routes
+from wideberth.problems.connections import ROUNDING, Assignment, Connections, Task
 from wideberth.problems.keys import Availability, Names, key
 from wideberth.problems.solution import Evaluation, Solution
 
@@ -60,7 +61,7 @@ class Reprovision(Connections):
                     route.verify(self.network, *connection[:2])
         except (Violation, KeyError, IndexError, TypeError) as error:
             raise InputError(f"the plan does not fit the network and demands: {error}") from None
-        if (self.load(dict(enumerate(paths_of))) > self.capacities * (1 + 1e-9)).any():
+        if (self.load(dict(enumerate(paths_of))) > self.capacities * (1 + ROUNDING)).any():
             raise InputError("the plan does not fit within the capacities")
         return paths_of
 

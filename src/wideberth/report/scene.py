@@ -129,11 +129,12 @@ def _marked_links(result: Result, problem: Problem, network: Network) -> Iterato
             name for path in entry["paths"] for name in path["links"] if "bandwidth" in entry
         ):
             load[network.link(name)] += entry["bandwidth"]
+    busiest = max(load.values(), default=0) or 1
     for link, carried in sorted(load.items()):
         facts = {
             **network.describe_link(link),
             "load": carried,
-            "share": carried / (max(load.values()) or 1),
+            "share": carried / busiest,
         }
         yield Feature(
             "load",

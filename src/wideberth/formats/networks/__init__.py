@@ -17,6 +17,7 @@ from wideberth.formats.networks.tables import read_links, read_nodes
 from wideberth.formats.sniff import sniff
 from wideberth.formats.table import NoSuchTable, Source
 from wideberth.formats.text import expecting, parse_json, parse_xml, read_text
+from wideberth.formats.workbook import read_sheets
 from wideberth.network.model import Network
 from wideberth.network.placement import with_places
 
@@ -53,8 +54,8 @@ def read_network_file(path: Path, spellings: Sequence[str] = ()) -> Network:
         raise InputError("this JSON is not GNPy, OFDS, GeoJSON or node-link data")
     if kind == "table":
         return read_links(path, path.name, spellings)
-    if is_gnpy_workbook(path):
-        return read_gnpy_workbook(path)
+    if is_gnpy_workbook(sheets := read_sheets(path)):
+        return read_gnpy_workbook(sheets, path.name)
     try:
         places = read_nodes(path, path.name)
     except NoSuchTable:

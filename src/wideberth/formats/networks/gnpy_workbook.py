@@ -1,12 +1,11 @@
 """GNPy workbooks: the sheets Nodes and Links. Amplifier and splice sites become bends."""
 
 from collections import defaultdict
-from pathlib import Path
 from typing import Any
 
 from wideberth.errors import InputError, at, unknown
 from wideberth.formats.row import Row
-from wideberth.formats.workbook import Sheet, read_sheets
+from wideberth.formats.workbook import Sheet
 from wideberth.network.builder import NetworkBuilder
 from wideberth.network.model import Network
 from wideberth.network.names import fold
@@ -14,16 +13,15 @@ from wideberth.network.names import fold
 DEFAULT_SPAN_KM = 80.0  # GNPy's value for a blank distance
 
 
-def is_gnpy_workbook(path: Path) -> bool:
-    sheets = read_sheets(path)
+def is_gnpy_workbook(sheets: dict[str, Sheet]) -> bool:
     return all(
         _header(sheets.get(s, []), word) is not None
         for s, word in (("Nodes", "city"), ("Links", "node a"))
     )
 
 
-def read_gnpy_workbook(path: Path) -> Network:
-    sheets, builder = read_sheets(path), NetworkBuilder(path.name)
+def read_gnpy_workbook(sheets: dict[str, Sheet], name: str) -> Network:
+    builder = NetworkBuilder(name)
     sites, at_site = {}, defaultdict(list)
     spans: list[tuple[str, str, float]] = []
     for row in _rows(sheets, "Nodes", "city"):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from wideberth.kernels.bits import add, assign, clear, has
+from wideberth.kernels.bits import add, assign, clear, has, same
 from wideberth.kernels.compile import Bits, Flags, Floats, Ints, StopFlag, inner, kernel
 from wideberth.kernels.shortest import Scratch, new_scratch, shortest
 from wideberth.kernels.supply.exact import Clauses, both_fail, within
@@ -229,7 +229,7 @@ def most_reliable(
         for other in range(sides):
             assign(states[top + 1, other], state[other])
             assign(barred[top + 1, other], barred[top, other])
-            mirrored &= _same(state[other], state[0]) and _same(barred[top, other], barred[top, 0])
+            mirrored &= same(state[other], state[0]) and same(barred[top, other], barred[top, 0])
         bounds[top + 1] = bounds[top]
         if clash >= 0:
             barred[top, 0, clash] = barred[top + 1, 1, clash] = True
@@ -243,11 +243,3 @@ def most_reliable(
     for level in range(top):
         unsettled = min(unsettled, bounds[level])
     return value, min(value, unsettled)
-
-
-@inner
-def _same(one: Ints, other: Ints) -> bool:
-    same = True
-    for index in range(len(one)):
-        same &= one[index] == other[index]
-    return same

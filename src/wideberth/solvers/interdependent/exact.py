@@ -8,10 +8,11 @@ import numpy as np
 from wideberth.heuristics.diluted import lemma_bound, start
 from wideberth.kernels.bits import empty_sets, unpack
 from wideberth.kernels.compile import Bits, Floats
+from wideberth.kernels.pair_search import UNLIMITED
 from wideberth.kernels.supply.search import Layout, most_reliable
 from wideberth.network.graphs import to_networkx
 from wideberth.network.route import Route
-from wideberth.network.routing import route_from_bits, shortest_route
+from wideberth.network.routing import routes_from_bits, shortest_route
 from wideberth.problems.failure import as_clauses, exact_failure
 from wideberth.problems.interdependent import SuppliedPaths
 from wideberth.problems.reliable_pair import ReliablePair
@@ -22,7 +23,7 @@ MOST_UNION_WORDS = 4e6  # past this, pairs are bounded without the table of unio
 
 
 def exact(problem: SuppliedPaths, run: Run) -> Outcome:
-    routes, bound = search(problem, run, 2**62)
+    routes, bound = search(problem, run, UNLIMITED)
     return Outcome(Solution(routes), max(bound, lemma_bound(problem)))
 
 
@@ -35,7 +36,7 @@ def search(problem: SuppliedPaths, run: Run, effort: int) -> tuple[tuple[Route, 
     best = empty_sets(problem.count, len(problem.network.links))
     value, bound = most_reliable(_layout(problem), run.stop, effort, best, known)
     if value < known:
-        routes = tuple(route_from_bits(problem.network, *problem.ends, path) for path in best)
+        routes = routes_from_bits(problem.network, *problem.ends, best)
     return _shortened(problem, list(routes)), bound
 
 

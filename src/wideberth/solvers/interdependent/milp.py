@@ -7,7 +7,7 @@ import numpy as np
 
 from wideberth.heuristics.diluted import lemma_bound, start
 from wideberth.models.indicators import FewestWays, MostResilient
-from wideberth.network.route import Route
+from wideberth.network.route import Routes
 from wideberth.network.routing import shortest_route
 from wideberth.problems.failure import indicators
 from wideberth.problems.interdependent import SuppliedPaths
@@ -17,7 +17,6 @@ from wideberth.solvers.interdependent.exact import search
 from wideberth.solvers.milp import QUICK_PROOF, solve_model
 
 START_EFFORT = 20_000
-Routes = tuple[Route, ...]
 
 
 def milp(problem: SuppliedPaths, run: Run) -> Outcome:

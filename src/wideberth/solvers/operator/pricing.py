@@ -9,8 +9,9 @@ from wideberth.kernels.compile import Flags, Floats
 from wideberth.kernels.risk.exposure import separating
 from wideberth.kernels.risk.safest import Risks, safest_paths
 from wideberth.network.disjoint import disjoint_paths, disjointness_zones
-from wideberth.network.routing import route_from_bits
-from wideberth.problems.connections import Connections, Routes
+from wideberth.network.route import Routes
+from wideberth.network.routing import routes_from_bits
+from wideberth.problems.connections import Connections
 from wideberth.run import Run
 
 EFFORT = 20_000  # subproblems; a search that needs more gives a weaker bound, which is still valid
@@ -63,5 +64,5 @@ class Pricer:
             network.arcs, weights, *self.ends, risks, math.inf, EFFORT, run.stop, best, record
         )
         if best.any():
-            routes = tuple(route_from_bits(network, *self.ends, path) for path in best)
+            routes = routes_from_bits(network, *self.ends, best)
         return routes, bound

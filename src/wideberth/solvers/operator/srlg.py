@@ -11,7 +11,7 @@ from wideberth.kernels.risk.safest import Risks, safest_paths
 from wideberth.models.srlg import SrlgModel
 from wideberth.network.disjoint import disjoint_paths, disjointness_zones
 from wideberth.network.route import Route
-from wideberth.network.routing import route_from_bits
+from wideberth.network.routing import routes_from_bits
 from wideberth.problems.solution import Outcome, Solution
 from wideberth.problems.srlg_pair import SrlgPair
 from wideberth.run import Run
@@ -143,8 +143,4 @@ class _Stages:
             best,
             record,
         )
-        return (
-            tuple(route_from_bits(network, *problem.ends, path) for path in best)
-            if best.any()
-            else routes
-        )
+        return routes_from_bits(network, *problem.ends, best) if best.any() else routes

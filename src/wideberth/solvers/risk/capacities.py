@@ -9,13 +9,11 @@ from wideberth.heuristics.crr import crr_routes, plane_zones
 from wideberth.kernels.bits import pack
 from wideberth.kernels.risk.exposure import separating
 from wideberth.models.capacities import ShortestWithinCapacities
-from wideberth.network.route import Route
+from wideberth.network.route import Routes
 from wideberth.problems.capacitated_paths import CapacitatedPaths
 from wideberth.problems.solution import Outcome, Solution, impossible
 from wideberth.run import Run
 from wideberth.solvers.milp import solve_model
-
-Routes = tuple[Route, ...]
 
 
 def crr(problem: CapacitatedPaths, run: Run) -> Outcome:

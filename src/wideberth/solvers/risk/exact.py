@@ -7,14 +7,13 @@ import numpy as np
 
 from wideberth.kernels.bits import empty_sets, pack
 from wideberth.kernels.compile import Floats
+from wideberth.kernels.pair_search import UNLIMITED
 from wideberth.kernels.risk.safest import Risks, safest_paths
 from wideberth.lazy import load
-from wideberth.network.route import Route
-from wideberth.network.routing import route_from_bits
+from wideberth.network.route import Routes
+from wideberth.network.routing import routes_from_bits
 from wideberth.problems.risk import RiskyPaths
 from wideberth.run import Run
-
-Routes = tuple[Route, ...]
 
 START_EFFORT = 50  # subproblems for a start
 # The search settles most instances at once but has a weak bound, so `auto` gives it about a
@@ -43,7 +42,7 @@ class Found:
     finished: bool  # the bound meets the paths, and no equally safe ones are lighter
 
 
-def by_search(question: Question, run: Run, effort: int = 2**62) -> Found:
+def by_search(question: Question, run: Run, effort: int = UNLIMITED) -> Found:
     """The shortest paths must be within the limit on hops."""
     problem, network = question.problem, question.problem.network
     members, chances = problem.avoidable_zones()
@@ -53,7 +52,7 @@ def by_search(question: Question, run: Run, effort: int = 2**62) -> Found:
     # One subproblem gives the shortest paths, even if the run has already stopped.
     safest_paths(*start, 1, np.zeros_like(run.stop), best, record)
     bound, finished = safest_paths(*start, effort, run.stop, best, record)
-    routes = tuple(route_from_bits(network, *problem.ends, path) for path in best)
+    routes = routes_from_bits(network, *problem.ends, best)
     return Found(routes, bound, finished)
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from wideberth.models.risk import RiskModel
+from wideberth.network.route import Routes
 from wideberth.problems.protected_paths import ROUNDING, ProtectedPaths
 from wideberth.problems.risk import RiskyPaths
 from wideberth.problems.solution import Outcome, Solution, impossible
 from wideberth.run import Run
 from wideberth.solvers.milp import QUICK_PROOF, solve_model
-from wideberth.solvers.risk.exact import Found, Question, Routes
+from wideberth.solvers.risk.exact import Found, Question
 
 TIE = 1e-10
 EXPORT_SCALE = 1e9
